@@ -62,10 +62,8 @@ class Overlap(Measurement):
             if self.real:
                 shifted = amplitude(machine, step, StepVariant(entry=entry))
                 return shifted * (1 + step.offset) - step.offset
-            parts = (
-                amplitude(machine, step, StepVariant(second, entry)) for second in (False, True)
-            )
-            return complex(*(2 * part**2 - 1 for part in parts))
+            outcomes = (machine.clock(step, StepVariant(second, entry)) for second in (False, True))
+            return complex(*map(step.window.balance, outcomes))
 
         least, most = _restorations(step.plan)
         overlaps = np.array([overlap(entry) for entry in range(self.entries or 1)])

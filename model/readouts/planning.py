@@ -26,6 +26,9 @@ MAX_CONFIDENCE = 1 - 1e-8
 _MAX_VECTOR_QUBITS = 256
 #: The least tolerance that a scaling of the columns may leave.
 _LEAST_TOLERANCE = 1e-12
+#: The part of the tolerance that is kept for computing margins and estimates in double precision.
+#: Each takes a few operations, and each operation errs by at most 2^-53 of the answer's scale.
+ROUNDING_ERROR = 64 * 2.0**-53
 #: The places, among those where a narrowed range can lie, at which a step is priced.
 _PLACES = 7
 
@@ -95,7 +98,7 @@ def plan_answer(
         )
     priced = _priced(scheme, _true_range(problem, settings, access, request))
     risks, last = _risks(scheme, priced, risk), priced[-1].step
-    scale = settings.accuracy / goal.tolerance
+    scale = settings.accuracy / (goal.tolerance + ROUNDING_ERROR)
     errors = tuple((name, error * scale) for name, error in last.errors if error)
     eps = max(last.plan.request.eps, last.plan.error_bound)
     return AnswerPlan(
@@ -139,7 +142,7 @@ def _goal(problem: Problem, settings: Settings, request: Request, spread: float)
                 "Scaling the columns leaves too little of the tolerance. Leave --xi out, raise "
                 "--tolerance, or change the units of the unknowns."
             )
-    tolerance, samples = min(tolerance, TOLERANCE_RANGE[1]), question.number
+    tolerance, samples = min(tolerance, TOLERANCE_RANGE[1]) - ROUNDING_ERROR, question.number
     return Goal(
         settings.solver,
         tolerance,

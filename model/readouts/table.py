@@ -71,7 +71,7 @@ class Row(NamedTuple):
 
 
 def _norm(goal: Goal, request: Request, risk: float) -> Measurement:
-    limits = math.nextafter(1 - goal.tolerance, 1), math.nextafter(1 + goal.tolerance, 1)
+    limits = 1 - goal.tolerance, 1 + goal.tolerance
     if SOLVERS[goal.solver].linear:
         return attempt_gauge(goal.solver, request, *limits, risk, goal.ceiling)
     return probe_gauge(goal.solver, request, *limits, risk)

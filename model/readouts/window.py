@@ -52,6 +52,11 @@ class PhaseWindow:
         """The estimate of θ. The phases come with both signs, which this folds into one."""
         return math.pi * min(outcome, self.grid - outcome) / self.grid
 
+    def balance(self, outcome: int) -> float:
+        """The estimate of 2 sin²θ - 1. Subtracting integers keeps its digits when it is near 0."""
+        folded = min(outcome, self.grid - outcome)
+        return math.sin(math.pi * (4 * folded - self.grid) / (2 * self.grid))
+
     def amplitudes(self) -> NDArray:
         """The state of the clock."""
         times = np.arange(self.points) - self.uses / 2

@@ -177,7 +177,16 @@ def test_the_tolerance_is_spent_but_not_passed(readout, phases, solver, toleranc
     last = planned(solver, readout, tolerance=tolerance, real=real).scheme.last
     ways = (step for plan in last.plans for step in last.options(plan) if step.phases == phases)
     step = min(ways, key=lambda step: step.cost())
-    assert 0.8 < worst_corner(last, step) <= 1 + 1e-15 / tolerance
+    planned_for = last.up - 1 if readout == "norm" else last.tolerance
+    assert 0.8 * tolerance < worst_corner(last, step) * planned_for <= tolerance
+
+
+def test_a_complex_overlap_keeps_its_digits_at_a_tiny_amplitude():
+    answer = planned("qsvt", "mean", kappa=1e14, real=False, precondition="off", xi="unknown")
+    last, step = answer.scheme.last, answer.priced[-1].step
+    quarter, scale = step.window.grid // 4, 2 * math.pi / step.window.grid
+    found = last.estimate(step, Fixed([quarter + 3, quarter - 5])) / abs(step.plan.restoration())
+    assert found == pytest.approx((3 - 5j) * scale, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("error", [0.3, 1e-3, 1e-12])
