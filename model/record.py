@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 SCHEMA = 1
 
 
