@@ -1,4 +1,4 @@
-"""Shows editors and mypy the five source folders as the one package `duhamel`.
+"""Shows editors and mypy the six source folders as the one package `duhamel`.
 
 Neither follows the package-dir mapping of pyproject.toml, so `link` lays the package out as
 symbolic links in .venv/src, and puts that on the environment's path. `mypy` checks the links,
@@ -14,7 +14,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / ".venv" / "src" / "duhamel"
-LAYERS = ("model", "bloqs", "estimators", "sim")
+LAYERS = ("model", "bloqs", "problems", "estimators", "sim")
 
 
 def link() -> None:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from duhamel.api import compare, complexity, estimate, reproduce, simulate, sweep
     from duhamel.estimators.hardware import Hardware
     from duhamel.model.errors import DuhamelError
-    from duhamel.model.problems.problem import Problem
+    from duhamel.problems.problem import Problem
     from duhamel.reports.drawings import draw_call_graph, draw_score
     from duhamel.results.complexity import Complexity
     from duhamel.results.costs import Comparison, Estimate
@@ -29,7 +29,7 @@ _HOMES = {
     "api": ("compare", "complexity", "estimate", "reproduce", "simulate", "sweep"),
     "estimators.hardware": ("Hardware",),
     "model.errors": ("DuhamelError",),
-    "model.problems.problem": ("Problem",),
+    "problems.problem": ("Problem",),
     "results.complexity": ("Complexity",),
     "results.costs": ("Comparison", "Estimate"),
     "reports.drawings": ("draw_call_graph", "draw_score"),

@@ -194,7 +194,7 @@ def complexity(
     """
     choices = dict(locals())
     one_of("solver", solver, SOLVERS)
-    from duhamel.estimators.complexity import derive_complexity
+    from duhamel.estimators.symbolic.complexity import derive_complexity
     from duhamel.results.complexity import Complexity
 
     return Complexity.of(derive_complexity(**choices))

@@ -10,8 +10,8 @@ from typing import Any, Literal, ParamSpec, TypeVar
 from duhamel.model.checks import one_of
 from duhamel.model.errors import DuhamelError
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.examples import EXAMPLES
-from duhamel.model.problems.problem import Problem
+from duhamel.problems.examples import EXAMPLES
+from duhamel.problems.problem import Problem
 
 SolverName = Literal["paper", "tuned", "filtered", "qsvt", "shortcut"]
 SolverChoice = SolverName | Literal["best"]

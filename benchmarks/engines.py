@@ -8,7 +8,7 @@ import sys
 import cirq
 import numpy as np
 
-from duhamel.model.problems.paper_systems import poisson4
+from duhamel.problems.paper_systems import poisson4
 from duhamel.sim.paper.product_formula import ProductFormulaResult, run_product_formula
 from ratios import Ratio, report, timed
 

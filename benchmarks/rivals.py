@@ -22,8 +22,8 @@ from duhamel.bloqs.encodings.pauli import pauli_encoding
 from duhamel.bloqs.encodings.rhs import prepare_rhs
 from duhamel.bloqs.primitives.bits import Precision
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems.system import LinearSystem
-from duhamel.model.readers.files import read_matrix
+from duhamel.model.linalg.system import LinearSystem
+from duhamel.problems.readers.files import read_matrix
 from ratios import Ratio, report
 
 BITS = 32

@@ -23,9 +23,9 @@ import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
-from duhamel.model.problems.arrays import MAX_DIMENSION, MAX_ENTRIES, MAX_SPARSE_ENTRIES
-from duhamel.model.problems.system import LinearSystem
-from duhamel.model.readers import read_matrix
+from duhamel.model.linalg.arrays import MAX_DIMENSION, MAX_ENTRIES, MAX_SPARSE_ENTRIES
+from duhamel.model.linalg.system import LinearSystem
+from duhamel.problems.readers import read_matrix
 from ratios import Ratio, report
 
 ROWS = (10_000, 100_000)

@@ -13,8 +13,8 @@ from duhamel.model.norm_search.strategy import Strategy
 from duhamel.model.planning.access import Access
 from duhamel.model.planning.plan import Plan
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.problem import INPUT_SHARE, Problem
 from duhamel.model.readouts.planning import AnswerPlan, plan_answer
+from duhamel.problems.problem import INPUT_SHARE, Problem
 
 #: A read-out leaves the solver about this share of its tolerance, or more.
 _LEAST_BIAS_SHARE = 0.01

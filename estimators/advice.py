@@ -12,8 +12,8 @@ from duhamel.estimators.worst_case import price
 from duhamel.model.errors import DuhamelError
 from duhamel.model.planners import DEFAULT_SOLVER
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.problem import Problem
-from duhamel.model.reformulations import Form, promising_forms
+from duhamel.problems.problem import Problem
+from duhamel.problems.reformulations import Form, promising_forms
 
 #: A reformulation is pointed out if it saves more than this factor.
 WORTH_SAYING = 2

@@ -4,7 +4,7 @@ from duhamel.bloqs.assembly import Setup
 from duhamel.estimators.angle_notes import angle_assumptions
 from duhamel.estimators.norm_notes import norm_assumption
 from duhamel.estimators.readout import readout_assumptions
-from duhamel.model.problems.problem import BlackBoxes
+from duhamel.problems.problem import BlackBoxes
 
 _FLAGS = {"U_A": "--oracle-toffolis", "O_b": "--rhs-toffolis"}
 

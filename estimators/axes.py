@@ -8,8 +8,8 @@ from duhamel.estimators.hardware import resolve_hardware
 from duhamel.model.checks import in_range, one_of, whole
 from duhamel.model.errors import DuhamelError
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.examples import parse_example
-from duhamel.model.problems.problem import Problem
+from duhamel.problems.examples import parse_example
+from duhamel.problems.problem import Problem
 
 MAX_POINTS = 100_000
 

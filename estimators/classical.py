@@ -7,16 +7,17 @@ import functools
 import math
 from dataclasses import dataclass
 
-from duhamel.estimators import elimination, grid_solvers
-from duhamel.estimators.elimination import Count
+from duhamel.estimators import grid_solvers
+from duhamel.model.linalg.equilibration import ScaledSystem
+from duhamel.model.linalg.least_squares import RectangularSystem
+from duhamel.model.linalg.paulis import PauliOperator
+from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.elements import Elements
-from duhamel.model.problems.equilibration import ScaledSystem
-from duhamel.model.problems.least_squares import RectangularSystem
-from duhamel.model.problems.paulis import PauliOperator
-from duhamel.model.problems.problem import Problem
-from duhamel.model.problems.stencils import Stencil
-from duhamel.model.problems.system import LinearSystem
+from duhamel.problems.classical import elimination
+from duhamel.problems.classical.elimination import Count
+from duhamel.problems.kinds.elements import Elements
+from duhamel.problems.kinds.stencil import Stencil
+from duhamel.problems.problem import Problem
 
 #: Arithmetic operations for each unknown in one iteration, beside the product with A.
 _VECTOR_OPERATIONS = 10

@@ -12,9 +12,9 @@ from duhamel.estimators.worst_case import Counted, price, worst_estimate, worst_
 from duhamel.model.errors import DuhamelError, InapplicableError
 from duhamel.model.planners import SOLVERS
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.problem import Problem
 from duhamel.model.record import record
-from duhamel.model.reformulations import Form, forms
+from duhamel.problems.problem import Problem
+from duhamel.problems.reformulations import Form, forms
 
 Forms = Callable[[Problem, Settings], list[Form]]
 Found = TypeVar("Found")

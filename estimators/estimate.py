@@ -15,9 +15,9 @@ from duhamel.estimators.logical import Component, Logical, Queries
 from duhamel.estimators.norm_notes import WorstCase, norm_search, worst_case
 from duhamel.estimators.readout import Readout, readout_left_out, summarise_readout
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.descriptions import LeastSquares, Reformulation
-from duhamel.model.problems.problem import BlackBoxes, Problem
 from duhamel.model.record import record
+from duhamel.problems.descriptions import LeastSquares, Reformulation
+from duhamel.problems.problem import BlackBoxes, Problem
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import math
 from dataclasses import replace
 
-from duhamel.estimators.elimination import Count
-from duhamel.model.problems.elements import MAX_LEVELS, Elements, integral
-from duhamel.model.problems.stencils import Stencil
+from duhamel.problems.classical.elimination import Count
+from duhamel.problems.kinds.elements import MAX_LEVELS, Elements, integral
+from duhamel.problems.kinds.stencil import Stencil
 
 Grid = Stencil | Elements
 

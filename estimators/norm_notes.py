@@ -7,7 +7,7 @@ from typing import Any
 from duhamel.bloqs.assembly import Setup
 from duhamel.estimators.logical import T_PER_TOFFOLI, Logical, Queries
 from duhamel.model.planning.access import estimate_is_open, is_open
-from duhamel.model.problems.problem import BlackBoxes
+from duhamel.problems.problem import BlackBoxes
 
 
 @dataclass(frozen=True)

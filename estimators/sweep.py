@@ -15,8 +15,8 @@ from duhamel.estimators.estimate import Estimate
 from duhamel.estimators.hardware import Hardware
 from duhamel.model.errors import DuhamelError
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.problem import Problem
 from duhamel.model.record import record
+from duhamel.problems.problem import Problem
 
 Point = dict[str, Any]
 

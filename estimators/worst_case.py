@@ -21,7 +21,7 @@ from duhamel.model.errors import DuhamelError
 from duhamel.model.norm_search.strategy import LEAST_SAVING
 from duhamel.model.planning.access import PAST_THE_LADDER, RUNG, is_open, request_for
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.problem import BlackBoxes, Problem, UserBloqs
+from duhamel.problems.problem import BlackBoxes, Problem, UserBloqs
 
 #: A plan that costs this many times another is clearly dearer, and so are those from further down:
 #: rounding the sizes of registers has not been seen to move the gates of a step by over 1.31.

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from duhamel.model.checks import whole
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems.paulis import PauliOperator
-from duhamel.model.problems.problem import Problem
+from duhamel.model.linalg.paulis import PauliOperator
 from duhamel.model.readouts.operands import observable_of, reference_of
 from duhamel.model.readouts.question import Question, parse_observable
+from duhamel.problems.problem import Problem
 
 MAX_SHOTS = 1e15
 

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from duhamel.bloqs.assembly import Setup
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems.elements import Elements
-from duhamel.model.problems.least_squares import RectangularSystem, any_system
-from duhamel.model.problems.problem import EXPLICIT_QUBITS, BlackBoxes, UserBloqs
-from duhamel.model.problems.system import LinearSystem
+from duhamel.model.linalg.least_squares import RectangularSystem, any_system
+from duhamel.model.linalg.system import LinearSystem
+from duhamel.problems.kinds.elements import Elements
+from duhamel.problems.problem import EXPLICIT_QUBITS, BlackBoxes, UserBloqs
 
 #: A user's bloqs are read off by simulating them on every basis state.
 _WIDEST_USER_BLOQ = 20

@@ -8,7 +8,7 @@ import numpy as np
 
 import duhamel
 from duhamel import Problem
-from duhamel.model.problems.examples import example
+from duhamel.problems.examples import example
 from duhamel.reports import FORMATS, render
 
 STORED = (

@@ -10,8 +10,10 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 NUMERICS = {"numpy", "scipy", "sympy", "mpmath"}
 CIRCUITS = {*NUMERICS, "attrs", "qualtran", "quimb", "duhamel.model", "duhamel.bloqs"}
+CIRCUITS.add("duhamel.problems")
 ALLOWED = {
-    "model": {*NUMERICS, "h5py", "openpyxl", "duhamel.model"},
+    "model": {*NUMERICS, "duhamel.model", "duhamel.problems"},
+    "problems": {*CIRCUITS, "h5py", "openpyxl"},
     "bloqs": CIRCUITS,
     "estimators": {*CIRCUITS, "duhamel.estimators"},
     "sim": {*CIRCUITS, "duhamel.sim", "cirq", "cirq_google", "qsimcirq"},

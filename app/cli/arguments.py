@@ -8,7 +8,7 @@ from duhamel.model.errors import DuhamelError
 
 if TYPE_CHECKING:
     from duhamel.estimators.hardware import Hardware
-    from duhamel.model.problems.problem import Problem
+    from duhamel.problems.problem import Problem
 
 
 def arguments_of(
@@ -83,7 +83,7 @@ def _check_problem(source: Source, bounds: Bounds, plan: Plan) -> None:
 
 
 def _problem(source: Source, bounds: Bounds, plan: Plan, xi: float | None) -> "Problem":
-    from duhamel.model.problems.problem import Problem
+    from duhamel.problems.problem import Problem
 
     if source.example is not None:
         return Problem.from_example(source.example)

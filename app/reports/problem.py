@@ -6,7 +6,7 @@ from duhamel.reports.numbers import near, roughly, size
 
 if TYPE_CHECKING:
     from duhamel.estimators.estimate import Estimate
-    from duhamel.model.problems.descriptions import LeastSquares
+    from duhamel.problems.descriptions import LeastSquares
 
 
 def describe_problem(result: "Estimate") -> list[tuple[str, str]]:

@@ -1,6 +1,6 @@
 """A solver's costs as formulas."""
 
-from duhamel.estimators import complexity
+from duhamel.estimators.symbolic import complexity
 from duhamel.printable import Printable
 
 

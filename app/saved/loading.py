@@ -111,8 +111,8 @@ def _reproduction(data: Data) -> Any:
 
 
 def _complexity(data: Data) -> Any:
-    from duhamel.estimators.answer_orders import AnswerOrder
-    from duhamel.estimators.variants import Cost, Parameter, Part, Variant
+    from duhamel.estimators.symbolic.answer_orders import AnswerOrder
+    from duhamel.estimators.symbolic.variants import Cost, Parameter, Part, Variant
     from duhamel.model.formulas.closed_form import Step
     from duhamel.model.formulas.inputs import INPUTS
     from duhamel.results.complexity import Complexity

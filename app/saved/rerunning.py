@@ -10,7 +10,7 @@ from typing import Any
 from duhamel import api
 from duhamel.estimators.hardware import Hardware
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems.problem import Problem
+from duhamel.problems.problem import Problem
 from duhamel.results.rerun import Change, Rerun
 from duhamel.saved.loading import Data, damaged, read_saved
 

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from duhamel.estimators.complexity import derive_complexity
+from duhamel.estimators.symbolic.complexity import derive_complexity
 from duhamel.model.formulas.inputs import on_arrays
 from duhamel.model.formulas.table import has_formulas
 from duhamel.model.planners import SOLVERS, make_plan

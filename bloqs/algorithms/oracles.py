@@ -19,8 +19,8 @@ from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.model.errors import DuhamelError, SingularError
-from duhamel.model.problems.arrays import clean_rhs
-from duhamel.model.problems.problem import Problem
+from duhamel.model.linalg.arrays import clean_rhs
+from duhamel.problems.problem import Problem
 
 
 def _own_encoding(encoding: BlockEncoding) -> Encoding:

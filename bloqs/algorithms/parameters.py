@@ -17,8 +17,8 @@ from duhamel.model.planning.access import Access
 from duhamel.model.planning.attempts import Evolution
 from duhamel.model.planning.request import MAX_EPS, MAX_KAPPA, MIN_EPS, PRECONDITION
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.problem import Problem
 from duhamel.model.readouts.planning import plan_answer
+from duhamel.problems.problem import Problem
 
 _SOLVER = "paper"
 #: A bound may be off by this factor through rounding alone.

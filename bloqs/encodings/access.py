@@ -21,10 +21,10 @@ from duhamel.bloqs.encodings.definite import encode_definite
 from duhamel.bloqs.encodings.load import PrepareLoad
 from duhamel.bloqs.encodings.rhs import prepare_rhs
 from duhamel.model.errors import DuhamelError
+from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.planning.access import Access
-from duhamel.model.problems.elements import Elements
-from duhamel.model.problems.problem import BlackBoxes, Problem, UserBloqs
-from duhamel.model.problems.system import LinearSystem
+from duhamel.problems.kinds.elements import Elements
+from duhamel.problems.problem import BlackBoxes, Problem, UserBloqs
 
 
 @functools.lru_cache(maxsize=16)

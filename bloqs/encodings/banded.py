@@ -15,7 +15,7 @@ from duhamel.bloqs.primitives.bits import Bits
 from duhamel.bloqs.primitives.lookups import TreeFlip, TreeRotation, TreeShift
 from duhamel.bloqs.primitives.tree import Tree
 from duhamel.bloqs.primitives.weights import PrepareWeights
-from duhamel.model.problems.system import LinearSystem
+from duhamel.model.linalg.system import LinearSystem
 
 #: The most places that the diagonals may have for each non-zero, beyond the first `MIN_PLACES`.
 #: These are our limits, which keep the table within a small multiple of the matrix's own memory.

@@ -11,10 +11,10 @@ from duhamel.bloqs.encodings.elements import ElementEncoding
 from duhamel.bloqs.encodings.pauli import pauli_encoding
 from duhamel.bloqs.encodings.sparse import sparse_encoding
 from duhamel.bloqs.encodings.stencil import stencil_encoding
-from duhamel.model.problems.elements import Elements
-from duhamel.model.problems.paulis import PauliOperator
-from duhamel.model.problems.stencils import Stencil
-from duhamel.model.problems.system import LinearSystem
+from duhamel.model.linalg.paulis import PauliOperator
+from duhamel.model.linalg.system import LinearSystem
+from duhamel.problems.kinds.elements import Elements
+from duhamel.problems.kinds.stencil import Stencil
 
 
 class Candidate(NamedTuple):

@@ -15,7 +15,7 @@ from duhamel.bloqs.primitives.bits import Precision
 from duhamel.bloqs.primitives.precision import TRIAL_BITS, with_bits
 from duhamel.bloqs.primitives.qrom import TYPICAL_TOFFOLI_STEPS
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems.system import LinearSystem
+from duhamel.model.linalg.system import LinearSystem
 
 # Typical values, which only rank the candidates: an estimate prices the winners in full.
 #: Fifty T gates, which synthesise a rotation to about 1e-13.

@@ -18,10 +18,10 @@ from duhamel.bloqs.encodings.rhs import PreparePrefix, PrepareUniform
 from duhamel.bloqs.encodings.sparse import weighted_encoding
 from duhamel.bloqs.encodings.stencil import StepAlongAxis
 from duhamel.model.errors import InapplicableError
-from duhamel.model.problems.stencils import Stencil
-from duhamel.model.problems.system import LinearSystem
-from duhamel.model.reformulations.definite import DENSE_ROWS
-from duhamel.model.reformulations.definiteness import discs, nearly_dominant
+from duhamel.model.linalg.definiteness import discs, nearly_dominant
+from duhamel.model.linalg.system import LinearSystem
+from duhamel.problems.kinds.stencil import Stencil
+from duhamel.problems.reformulations.definite import DENSE_ROWS
 
 
 @frozen(cache_hash=True)

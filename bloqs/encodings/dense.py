@@ -14,7 +14,7 @@ from duhamel.bloqs.encodings.entries import Entries
 from duhamel.bloqs.primitives.bits import Bits
 from duhamel.bloqs.primitives.tables import TableRotation
 from duhamel.bloqs.primitives.unitaries import Multiplexed, halve, synthesise
-from duhamel.model.problems.system import LinearSystem
+from duhamel.model.linalg.system import LinearSystem
 
 #: Our limit: building the circuit factorises the matrix, which past 4,096 rows is too slow.
 MAX_QUBITS = 12

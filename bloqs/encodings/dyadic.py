@@ -8,7 +8,7 @@ from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.encodings.rhs import PrepareUniform
 from duhamel.bloqs.encodings.stencil import StencilEncoding, StepAlongAxis
-from duhamel.model.problems.stencils import Stencil
+from duhamel.problems.kinds.stencil import Stencil
 
 AXES = 3
 #: Pairs of qubits. A fourth would lower alpha by 1.2%, and add more than that to a step's Toffolis.

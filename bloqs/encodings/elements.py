@@ -19,7 +19,7 @@ from duhamel.bloqs.encodings.levels import Layout, Thermometer, level_bits, own_
 from duhamel.bloqs.encodings.rhs import PreparePrefix, PrepareUniform
 from duhamel.bloqs.primitives.lookups import adding
 from duhamel.bloqs.primitives.tables import iterate
-from duhamel.model.problems.elements import Elements
+from duhamel.problems.kinds.elements import Elements
 
 _THIRD_OF_A_TURN = 2 * math.pi / 3
 

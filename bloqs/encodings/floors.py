@@ -14,7 +14,7 @@ import numpy as np
 
 from duhamel.bloqs.encodings.banded import mostly_empty
 from duhamel.bloqs.primitives.bits import Precision
-from duhamel.model.problems.system import LinearSystem
+from duhamel.model.linalg.system import LinearSystem
 
 #: The places of a diagonal that are compared at once. Any power of two gives a valid floor.
 BLOCK = 16

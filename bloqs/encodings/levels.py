@@ -9,7 +9,7 @@ from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
 from duhamel.bloqs.primitives.tables import aliased, iterate
-from duhamel.model.problems.elements import Elements
+from duhamel.problems.kinds.elements import Elements
 
 
 class Layout(NamedTuple):

@@ -13,7 +13,7 @@ from duhamel.bloqs.encodings.levels import Layout, Thermometer, level_bits, own_
 from duhamel.bloqs.primitives.bits import Bits
 from duhamel.bloqs.primitives.tables import TableRotation
 from duhamel.bloqs.primitives.weights import PrepareWeights
-from duhamel.model.problems.elements import Elements
+from duhamel.problems.kinds.elements import Elements
 
 
 @frozen(cache_hash=True)

@@ -18,8 +18,8 @@ from duhamel.bloqs.primitives.bits import Bits
 from duhamel.bloqs.primitives.qrom import Lookup, lookup_if_cheaper
 from duhamel.bloqs.primitives.tables import Rows, TableRotation, aliased, iterate
 from duhamel.bloqs.primitives.weights import PrepareWeights
-from duhamel.model.problems.paulis import MAX_COEFFICIENTS, PauliOperator, pauli_terms
-from duhamel.model.problems.system import LinearSystem
+from duhamel.model.linalg.paulis import MAX_COEFFICIENTS, PauliOperator, pauli_terms
+from duhamel.model.linalg.system import LinearSystem
 
 _MATRICES = {"X": X, "Y": Y, "Z": Z}
 

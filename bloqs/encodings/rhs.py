@@ -14,7 +14,7 @@ from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.primitives.states import prepare_vector
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems.arrays import binary_scale
+from duhamel.model.linalg.arrays import binary_scale
 
 
 @frozen(cache_hash=True)

@@ -17,7 +17,7 @@ from duhamel.bloqs.encodings.entries import Entries
 from duhamel.bloqs.primitives.bits import Bits
 from duhamel.bloqs.primitives.lookups import Permute, TreeRotation
 from duhamel.bloqs.primitives.tree import Tree
-from duhamel.model.problems.system import LinearSystem
+from duhamel.model.linalg.system import LinearSystem
 
 #: Our choice. Every iterate gives a valid alpha, and these bring it near the least.
 POWER_ITERATIONS = 64

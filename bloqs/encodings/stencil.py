@@ -13,7 +13,7 @@ from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
 from duhamel.bloqs.encodings.rhs import PreparePrefix, PrepareUniform
 from duhamel.bloqs.primitives.lookups import adding
 from duhamel.bloqs.primitives.tables import aliased, iterate
-from duhamel.model.problems.stencils import Stencil
+from duhamel.problems.kinds.stencil import Stencil
 
 
 @frozen(cache_hash=True)

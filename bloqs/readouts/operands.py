@@ -18,12 +18,12 @@ from duhamel.bloqs.encodings.rhs import (
     PrepareUniform,
     prepare_rhs,
 )
+from duhamel.model.linalg.paulis import PauliOperator
+from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.paulis import PauliOperator
-from duhamel.model.problems.problem import Problem
-from duhamel.model.problems.system import LinearSystem
 from duhamel.model.readouts.operands import check_observable, observable_of, reference_of
 from duhamel.model.readouts.question import Question
+from duhamel.problems.problem import Problem
 
 
 @frozen(cache_hash=True)

@@ -25,9 +25,9 @@ from duhamel.bloqs.stage import Stage
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.planning.attempts import Projection, Reflection
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.problem import Problem
 from duhamel.model.readouts.planning import AnswerPlan, Priced
 from duhamel.model.readouts.steps import ReadoutStep, StepVariant
+from duhamel.problems.problem import Problem
 
 
 class Inputs(NamedTuple):

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from duhamel.model.errors import DuhamelError
+from duhamel.model.linalg.equilibration import scaling_remedy
+from duhamel.model.linalg.system import XI_TOLERANCE
 from duhamel.model.planning.plan import distance
 from duhamel.model.planning.request import MAX_KAPPA, Request
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.equilibration import scaling_remedy
-from duhamel.model.problems.problem import Problem
-from duhamel.model.problems.system import XI_TOLERANCE
+from duhamel.problems.problem import Problem
 
 #: The ratio of neighbouring rungs of the ladder of solution norms, whose rung 0 is at 1.
 RUNG = 2 ** (1 / 8)

@@ -10,11 +10,11 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems import norms
-from duhamel.model.problems.arrays import binary_scale
-from duhamel.model.problems.paulis import PauliOperator
-from duhamel.model.problems.problem import EXPLICIT_QUBITS, Problem
+from duhamel.model.linalg import norms
+from duhamel.model.linalg.arrays import binary_scale
+from duhamel.model.linalg.paulis import PauliOperator
 from duhamel.model.readouts.question import Question
+from duhamel.problems.problem import EXPLICIT_QUBITS, Problem
 
 
 class Reference(NamedTuple):

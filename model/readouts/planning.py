@@ -13,12 +13,12 @@ from duhamel.model.planners import SOLVERS, planner_for
 from duhamel.model.planning.access import Access, request_for
 from duhamel.model.planning.request import Request
 from duhamel.model.planning.settings import TOLERANCE_RANGE, Settings
-from duhamel.model.problems.problem import Problem
 from duhamel.model.readouts.operands import reference_of
 from duhamel.model.readouts.repetition import Samples
 from duhamel.model.readouts.schemes import Scheme, best_scheme
 from duhamel.model.readouts.steps import GATE_RISK_SHARE, Measurement, ReadoutStep, adapts
 from duhamel.model.readouts.table import READOUTS, Goal, Row
+from duhamel.problems.problem import Problem
 
 #: Beyond this, a part of the risk would be lost in rounding, or beyond the hardware models.
 MAX_CONFIDENCE = 1 - 1e-8

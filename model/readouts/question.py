@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from duhamel.model.checks import whole
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems.arrays import as_numbers, check_size
+from duhamel.model.linalg.arrays import as_numbers, check_size
 
 FORMS = "state, norm, mean, entry:I, overlap:FILE, observable:X, samples:N, vector"
 MAX_SAMPLES = 1e15
@@ -108,7 +108,7 @@ def _numbered(kind: str, argument: Any) -> Question:
 def _overlap(given: Any) -> Question:
     name, sha256 = IN_MEMORY, None
     if isinstance(given, str | os.PathLike):
-        from duhamel.model.readers import read_vector
+        from duhamel.problems.readers import read_vector
 
         name = os.fspath(given)
         given, sha256 = read_vector(name), _file_hash(name)
@@ -135,7 +135,7 @@ def parse_observable(given: Any) -> Question:
     if type(given).__module__.startswith("cirq"):
         return Question("observable", "observable:<Pauli sum>", operand=given, digest=repr(given))
     if isinstance(given, str | os.PathLike):
-        from duhamel.model.readers import read_matrix
+        from duhamel.problems.readers import read_matrix
 
         name = os.fspath(given)
         if not os.path.exists(_file_of(name)):

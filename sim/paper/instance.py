@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from duhamel.model.errors import DuhamelError
+from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.maths import kernel
 from duhamel.model.maths.kernel import Complexes, Reals
-from duhamel.model.problems.system import LinearSystem
 
 #: The exponentials of A are dense gates.
 MAX_DIMENSION = 256

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from duhamel.model.problems.paper_systems import PAPER_SYSTEMS
+from duhamel.problems.paper_systems import PAPER_SYSTEMS
 from duhamel.sim.paper import modes, published
 from duhamel.sim.paper.instance import Instance, make_instance
 from duhamel.sim.paper.product_formula import (

@@ -13,7 +13,7 @@ import cirq
 import numpy as np
 
 from duhamel.model.errors import missing_extra
-from duhamel.model.problems.paper_systems import spd2
+from duhamel.problems.paper_systems import spd2
 from duhamel.sim.gate_tree import read_circuit, unrolled
 from duhamel.sim.paper.circuit import full_circuit, registers
 from duhamel.sim.paper.instance import Instance, Parameters, make_instance

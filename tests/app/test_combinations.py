@@ -10,7 +10,7 @@ from duhamel import DuhamelError, Problem
 from duhamel.estimators.classical import classical_cost
 from duhamel.estimators.quoted import quoted_bounds
 from duhamel.model.planning.settings import Settings
-from duhamel.model.reformulations import forms
+from duhamel.problems.reformulations import forms
 from duhamel.sim.reference import _read_off
 
 CHOICES = covering(seed=1, count=40)

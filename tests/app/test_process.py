@@ -27,7 +27,11 @@ def test_help_loads_no_numerics():
 def test_an_estimate_loads_no_simulator_formula_or_plot():
     _, modules = imported_by("estimate", "--example", "spd2")
     assert "duhamel.estimators.estimate" in modules
-    assert not modules & {"duhamel.sim", "duhamel.estimators.complexity", "duhamel.reports.plots"}
+    assert not modules & {
+        "duhamel.sim",
+        "duhamel.estimators.symbolic.complexity",
+        "duhamel.reports.plots",
+    }
 
 
 def test_a_closed_pipe_ends_quietly():

@@ -7,8 +7,8 @@ import pytest
 import sympy as sp
 
 import duhamel
-from duhamel.estimators.complexity import step_values
 from duhamel.estimators.hardware import resolve_hardware
+from duhamel.estimators.symbolic.complexity import step_values
 from duhamel.reports import numbers
 from duhamel.reports.call_graph import call_graph
 from duhamel.reports.document import indented

@@ -16,10 +16,10 @@ from duhamel.bloqs.encodings.rhs import prepare_rhs
 from duhamel.bloqs.primitives.precision import with_bits
 from duhamel.model.formulas.closed_form import Derivation
 from duhamel.model.formulas.definite import DEFINITE_FORMS
+from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.planners import make_plan
 from duhamel.model.planning.request import Request
-from duhamel.model.problems.stencils import Stencil
-from duhamel.model.problems.system import LinearSystem
+from duhamel.problems.kinds.stencil import Stencil
 from support import assert_forms, block
 
 RNG = np.random.default_rng(0)

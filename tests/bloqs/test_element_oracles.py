@@ -14,7 +14,7 @@ from duhamel.bloqs.encodings.elements import (
     Refine,
 )
 from duhamel.bloqs.encodings.load import PrepareLoad, PrepareNodes
-from duhamel.model.problems.elements import Elements
+from duhamel.problems.kinds.elements import Elements
 from support import assert_counts, assert_forms, unitary
 
 slow = pytest.mark.slow

@@ -8,8 +8,8 @@ from scipy.linalg import block_diag, toeplitz
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs.encodings.choose import encode
 from duhamel.bloqs.primitives.precision import with_bits
-from duhamel.model.problems.stencils import poisson
-from duhamel.model.problems.system import LinearSystem
+from duhamel.model.linalg.system import LinearSystem
+from duhamel.problems.kinds.stencil import poisson
 from support import assert_counts, assert_forms, block, unitary
 
 NAMES = ["dense", "pauli", "banded", "sparse"]

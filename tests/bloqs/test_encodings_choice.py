@@ -15,10 +15,10 @@ from duhamel.bloqs.encodings.stencil import StencilEncoding, StepAlongAxis
 from duhamel.bloqs.primitives import unitaries, weights
 from duhamel.bloqs.primitives.precision import with_bits
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems.paulis import PauliOperator
-from duhamel.model.problems.stencils import Stencil, poisson
-from duhamel.model.problems.system import LinearSystem
-from duhamel.model.readers.files import read_matrix
+from duhamel.model.linalg.paulis import PauliOperator
+from duhamel.model.linalg.system import LinearSystem
+from duhamel.problems.kinds.stencil import Stencil, poisson
+from duhamel.problems.readers.files import read_matrix
 from support import SparseState, action_unitary, assert_counts, assert_forms, block, unitary
 
 RNG = np.random.default_rng(5)

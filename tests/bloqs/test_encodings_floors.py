@@ -12,7 +12,7 @@ from duhamel.bloqs.encodings.candidates import CANDIDATES
 from duhamel.bloqs.encodings.floors import FLOORS
 from duhamel.bloqs.primitives.bits import Precision
 from duhamel.bloqs.primitives.precision import with_bits
-from duhamel.model.problems.system import LinearSystem
+from duhamel.model.linalg.system import LinearSystem
 from support import block
 
 STORED = ("dense", "pauli", "banded", "sparse")

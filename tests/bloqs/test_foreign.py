@@ -45,7 +45,7 @@ from duhamel.bloqs.adapters.foreign import adapt_encoding, adapt_preparation
 from duhamel.bloqs.encodings.choose import encode
 from duhamel.bloqs.encodings.rhs import prepare_rhs
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems.stencils import poisson
+from duhamel.problems.kinds.stencil import poisson
 from support import assert_counts, assert_forms, block, unitary
 
 X, Z, H = (cirq.unitary(gate) for gate in (cirq.X, cirq.Z, cirq.H))

@@ -19,7 +19,7 @@ from duhamel.bloqs.primitives.precision import with_bits
 from duhamel.bloqs.primitives.qrom import Erase, Lookup, lookup_of
 from duhamel.bloqs.primitives.tables import Rows, aliased
 from duhamel.bloqs.primitives.tree import Tree
-from duhamel.model.problems.system import LinearSystem
+from duhamel.model.linalg.system import LinearSystem
 from support import (
     SparseState,
     action_unitary,

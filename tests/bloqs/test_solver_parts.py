@@ -25,13 +25,13 @@ from duhamel.bloqs.assembly import Setup
 from duhamel.bloqs.encodings.choose import encode
 from duhamel.bloqs.primitives.fourier import CentredQFT
 from duhamel.bloqs.primitives.states import prepare_vector
+from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.maths.chebyshev import Window
 from duhamel.model.maths.kernel import to_nodes
 from duhamel.model.maths.profile import Frequencies
 from duhamel.model.planning.attempts import Projection
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.system import LinearSystem
 from support import action_unitary, assert_counts, assert_forms, block, unitary
 from systems import random_system
 

@@ -11,11 +11,12 @@ from scipy.sparse.linalg import cg, spsolve
 
 import duhamel
 from duhamel import Problem
-from duhamel.estimators import elimination, grid_solvers
+from duhamel.estimators import grid_solvers
 from duhamel.estimators.classical import classical_cost
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.elements import Elements
-from duhamel.model.problems.stencils import Stencil
+from duhamel.problems.classical import elimination
+from duhamel.problems.kinds.elements import Elements
+from duhamel.problems.kinds.stencil import Stencil
 from elements_assembly import assembled_integral
 
 

@@ -15,8 +15,8 @@ from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs.algorithms.generator import AugmentedGenerator
 from duhamel.bloqs.algorithms.solver import Oracles, assemble_solver
 from duhamel.bloqs.primitives.precision import with_bits
-from duhamel.estimators.answer_orders import DIMENSION, SAMPLES, TOLERANCE, WAYS
-from duhamel.estimators.complexity import derive_complexity, step_values
+from duhamel.estimators.symbolic.answer_orders import DIMENSION, SAMPLES, TOLERANCE, WAYS
+from duhamel.estimators.symbolic.complexity import derive_complexity, step_values
 from duhamel.model.formulas import closed_form
 from duhamel.model.formulas.closed_form import ALPHA, EPS, KAPPA, XI
 from duhamel.model.formulas.inputs import INPUTS, on_arrays

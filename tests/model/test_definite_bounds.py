@@ -9,7 +9,7 @@ import sympy as sp
 from numpy.polynomial.chebyshev import chebval
 
 from duhamel import DuhamelError
-from duhamel.estimators.complexity import step_values
+from duhamel.estimators.symbolic.complexity import step_values
 from duhamel.model.formulas.closed_form import Derivation
 from duhamel.model.formulas.definite import DEFINITE_FORMS
 from duhamel.model.maths.amplification import Schedule

@@ -10,7 +10,7 @@ import pytest
 import scipy.linalg
 
 from duhamel import DuhamelError, Problem
-from duhamel.model.problems.elements import LEAST_EIGENVALUE, Elements, integral
+from duhamel.problems.kinds.elements import LEAST_EIGENVALUE, Elements, integral
 from elements_assembly import assembled_integral, corner_means, solution, stiffness
 
 GRIDS = [(1, 1), (1, 6), (2, 1), (2, 2), (2, 4), (3, 1), (3, 2), (3, 3)]

@@ -9,11 +9,11 @@ import scipy.sparse as sp
 from definite_systems import definite_matrix, line, network
 from duhamel import DuhamelError, Problem
 from duhamel.model.errors import InapplicableError
+from duhamel.model.linalg.definiteness import discs, has_cholesky_factor, nearly_dominant
+from duhamel.model.linalg.equilibration import scale_both, scale_rows, scaling_remedy
+from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.equilibration import scale_both, scale_rows, scaling_remedy
-from duhamel.model.problems.system import LinearSystem
-from duhamel.model.reformulations import forms, promising_forms
-from duhamel.model.reformulations.definiteness import discs, has_cholesky_factor, nearly_dominant
+from duhamel.problems.reformulations import forms, promising_forms
 from systems import random_unitary
 
 UNITS = np.array([1e-3, 1, 50, 2e3])

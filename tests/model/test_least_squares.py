@@ -10,8 +10,8 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from duhamel import DuhamelError, Problem
-from duhamel.model.problems import inverse, spectrum
-from duhamel.model.problems.descriptions import LeastSquares
+from duhamel.model.linalg import inverse, spectrum
+from duhamel.problems.descriptions import LeastSquares
 from rectangular import deficient, neumann
 
 measured = functools.partial(Problem.from_arrays, least_squares=True)

@@ -6,8 +6,8 @@ import scipy.sparse as sp
 import sympy
 
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems.system import LinearSystem
-from duhamel.model.readers import read_matrix, read_vector
+from duhamel.model.linalg.system import LinearSystem
+from duhamel.problems.readers import read_matrix, read_vector
 
 SPD = [[2, 1], [1, 2]]
 
@@ -180,7 +180,7 @@ def test_false_values_are_refused(matrix, supplied, message):
 
 
 def test_supplied_values_skip_the_solve(monkeypatch):
-    monkeypatch.delattr("duhamel.model.problems.system.invert")
+    monkeypatch.delattr("duhamel.model.linalg.system.invert")
     system = LinearSystem.from_arrays(poisson(2000), inverse_norm=5e5, xi=3.6e5)
     assert (system.inverse_norm, system.xi) == (5e5, 3.6e5)
     assert not system.certified and "supplied and not certified" in system.notes[-1]

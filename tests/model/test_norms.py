@@ -6,8 +6,8 @@ import pytest
 import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems import certificates, inverse, norms
-from duhamel.model.problems.system import LinearSystem
+from duhamel.model.linalg import certificates, inverse, norms
+from duhamel.model.linalg.system import LinearSystem
 
 
 def grid(side, dimensions, stencil=(-1.0, 2.0, -1.0)):

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 import sympy
 
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems.paulis import PauliOperator, pauli_terms
+from duhamel.model.linalg.paulis import PauliOperator, pauli_terms
 
 A, B, C = cirq.LineQubit.range(3)
 SUM = 4 + 0.5 * cirq.X(A) * cirq.Y(C) - 1j * cirq.Z(B) + (0.25 + 1j) * cirq.Y(A) * cirq.Y(B)

@@ -19,11 +19,11 @@ from duhamel.model.maths.chebyshev import HEADROOM
 from duhamel.model.planning.access import Access
 from duhamel.model.planning.attempts import Reflection
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.problem import Problem
 from duhamel.model.readouts import steps
 from duhamel.model.readouts.planning import plan_answer
 from duhamel.model.readouts.repetition import runs_for
 from duhamel.model.readouts.window import MIN_RISK, PhaseWindow, least_window
+from duhamel.problems.problem import Problem
 
 
 @functools.cache

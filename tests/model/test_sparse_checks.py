@@ -3,7 +3,7 @@ import pytest
 import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError, SingularError
-from duhamel.model.problems.arrays import clean_matrix, clean_rhs
+from duhamel.model.linalg.arrays import clean_matrix, clean_rhs
 
 A = np.array([[4.0, 1, 0, 0], [1, 4, 1, 0], [0, 1, 4, 1], [0, 0, 1, 4]])
 COMPRESSED_FAULTS = [

@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import solve_banded
 
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems.stencils import Stencil, convection_diffusion, poisson
+from duhamel.problems.kinds.stencil import Stencil, convection_diffusion, poisson
 
 
 @pytest.mark.parametrize("peclet", [0, 1e-3, 1, 10, 100, 1e12])

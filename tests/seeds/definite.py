@@ -6,10 +6,10 @@ from duhamel.bloqs.algorithms.solver import Oracles, attempt_circuit
 from duhamel.bloqs.encodings.definite import encode_definite
 from duhamel.bloqs.encodings.rhs import prepare_rhs
 from duhamel.bloqs.primitives.precision import with_bits
+from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.planners.definite import plan_definite_qsvt, plan_definite_tuned
 from duhamel.model.planning.request import Request
-from duhamel.model.problems.stencils import Stencil
-from duhamel.model.problems.system import LinearSystem
+from duhamel.problems.kinds.stencil import Stencil
 
 
 def seeds():

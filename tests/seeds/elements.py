@@ -2,7 +2,7 @@
 
 from duhamel.bloqs.encodings.elements import ElementEncoding
 from duhamel.bloqs.encodings.load import PrepareLoad
-from duhamel.model.problems.elements import Elements
+from duhamel.problems.kinds.elements import Elements
 
 
 def seeds():

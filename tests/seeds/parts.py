@@ -14,7 +14,7 @@ from duhamel.model.maths.amplification import Schedule
 from duhamel.model.maths.chebyshev import Window
 from duhamel.model.maths.exact_weights import ladder
 from duhamel.model.planning.attempts import Inversion, Projection, Reflection
-from duhamel.model.problems.stencils import Stencil
+from duhamel.problems.kinds.stencil import Stencil
 
 BITS = 4
 MATRIX = np.array([[4, 1, 0, 0], [0, 5, 0, 2], [1, 0, 3, 0], [0, -1, 1, 6]])

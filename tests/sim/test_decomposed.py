@@ -18,7 +18,7 @@ from duhamel.model.norm_search.votes import Vote
 from duhamel.model.planners import SOLVERS
 from duhamel.model.planning.attempts import Projection
 from duhamel.model.planning.settings import Settings
-from duhamel.model.reformulations import forms
+from duhamel.problems.reformulations import forms
 from duhamel.sim.export import Exporter
 from duhamel.sim.runners import run_cirq
 from duhamel.sim.simulation import state_distance

@@ -12,10 +12,10 @@ from duhamel.bloqs.algorithms.oracles import MatrixOracle
 from duhamel.bloqs.algorithms.walk import WalkSequence
 from duhamel.bloqs.assembly import Setup
 from duhamel.bloqs.encodings.choose import encode
+from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.maths import kernel
 from duhamel.model.phases import jacobi_anger_order, jacobi_anger_tail
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.system import LinearSystem
 from duhamel.sim.export import Exporter, count_queries
 from duhamel.sim.runners import run_cirq
 from duhamel.sim.simulation import state_distance

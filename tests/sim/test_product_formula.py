@@ -8,7 +8,7 @@ from scipy.linalg import expm
 
 from duhamel.model.errors import DuhamelError
 from duhamel.model.maths import kernel
-from duhamel.model.problems.paper_systems import asym2, poisson4, spd2
+from duhamel.problems.paper_systems import asym2, poisson4, spd2
 from duhamel.sim.gate_tree import read_circuit, unrolled
 from duhamel.sim.paper import circuit, modes
 from duhamel.sim.paper.instance import make_instance

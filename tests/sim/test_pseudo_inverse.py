@@ -10,11 +10,11 @@ import scipy.sparse as sp
 import duhamel
 from duhamel import DuhamelError, Problem
 from duhamel.bloqs.assembly import Setup
+from duhamel.model.linalg.least_squares import SLOPE
 from duhamel.model.planners import SOLVERS, make_plan
 from duhamel.model.planning.access import request_for
 from duhamel.model.planning.request import Request
 from duhamel.model.planning.settings import Settings
-from duhamel.model.problems.least_squares import SLOPE
 from duhamel.sim.modes import Arrays, ModesEngine, attempt_branch
 from duhamel.sim.simulation import state_distance
 from rectangular import deficient, neumann

@@ -11,7 +11,7 @@ from duhamel import Problem
 from duhamel.bloqs.assembly import Setup
 from duhamel.bloqs.encodings.definite import MeanOfSteps
 from duhamel.model.planning.settings import Settings
-from duhamel.model.reformulations import forms
+from duhamel.problems.reformulations import forms
 from duhamel.sim.engines import Limits
 from duhamel.sim.simulation import simulate_setup, state_distance
 from systems import random_system

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from duhamel.model.errors import DuhamelError
-from duhamel.model.problems.paper_systems import spd2
+from duhamel.problems.paper_systems import spd2
 from duhamel.sim.paper.willow import PROCESSOR, predicted_fidelity, willow_report
 from random_circuits import plain_state
 

@@ -6,8 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from duhamel.estimators.answer_orders import ANSWER_INPUTS
-from duhamel.estimators.complexity import SHORT_ASSUMPTIONS, Cost, Variant, derive_complexity
+from duhamel.estimators.symbolic.answer_orders import ANSWER_INPUTS
+from duhamel.estimators.symbolic.complexity import (
+    SHORT_ASSUMPTIONS,
+    Cost,
+    Variant,
+    derive_complexity,
+)
 from duhamel.model.formulas.closed_form import ALPHA, EPS, KAPPA, XI, Step
 from duhamel.model.formulas.inputs import INPUTS, needed
 from duhamel.model.formulas.table import has_formulas
@@ -25,8 +30,8 @@ from duhamel.reports.formulas import (
 from duhamel.reports.provenance import provenance
 
 if TYPE_CHECKING:
-    from duhamel.estimators.complexity import Complexity
     from duhamel.estimators.estimate import Estimate
+    from duhamel.estimators.symbolic.complexity import Complexity
 
 Row = tuple[str, Formula]
 _Q_A, _Q_B = sp.symbols("Q_A Q_b")

@@ -1,0 +1,1 @@
+"""Costs as formulas, counted from bloqs with symbolic sizes."""

@@ -1,0 +1,157 @@
+"""Bounds on ||A|| and ||A^-1||, for a matrix scaled so that its largest entry is near 1.
+
+A large matrix gets an estimate with a margin, which is then checked. One that the check or any
+other evidence contradicts is never used. docs/derivations/norm-bounds.md derives the margins.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.linalg as la
+import scipy.sparse as sp
+
+from duhamel.model.errors import DuhamelError
+from duhamel.model.linalg.certificates import (
+    EPS,
+    check_inverse_norm,
+    check_norm,
+    norm_bound,
+    singular_values,
+)
+from duhamel.model.linalg.inverse import Inverse, Operator, singular, start_vector
+
+SVD_ROWS = 1024
+LANCZOS_MARGIN = 0.01
+LANCZOS_RISK = 1e-9
+MAX_CONDITION = 1e14
+#: The start vectors that are tried before a matrix is refused.
+ATTEMPTS = 3
+_SOLVE_ALLOWANCE = 1e-3
+
+
+@dataclass(frozen=True)
+class Bracket:
+    """What is known of a norm: lower <= norm <= upper, and the best estimate between them.
+
+    Unless it is `certified`, `upper` holds only with high probability.
+    """
+
+    lower: float
+    estimate: float
+    upper: float
+    certified: bool
+
+
+def svd_norms(matrix: sp.csr_array) -> tuple[Bracket, Bracket]:
+    """||A|| and ||A^-1|| from a dense singular value decomposition."""
+    values, rounding = singular_values(matrix)
+    largest, smallest = float(values[0]), float(values[-1])
+    floor = max(2 * rounding, largest / MAX_CONDITION)
+    if smallest <= floor:
+        rank = np.count_nonzero(values > floor)
+        raise singular(f" to double precision: its rank is {rank} of {len(values)}")
+    return (
+        Bracket(largest - rounding, largest, largest + rounding, True),
+        Bracket(1 / (smallest + rounding), 1 / smallest, 1 / (smallest - rounding), True),
+    )
+
+
+def sparse_norm(
+    matrix: sp.csr_array, *, at_least: float = 0, factorise: bool = True
+) -> tuple[Bracket, Bracket]:
+    """||A|| by Lanczos iteration, and the lower bound on ||A^-1|| that comes with it.
+
+    The norm is known to be `at_least` so much. Without `factorise`, only products certify it.
+    """
+    operator: Any = matrix.toarray() if matrix.nnz > math.prod(matrix.shape) / 2 else matrix
+    adjoint = operator.conj().T
+    rounding, certain = max(matrix.shape) * EPS, norm_bound(matrix)
+    longest = math.sqrt(max((abs(matrix) ** 2).sum(axis=axis).max() for axis in (0, 1)))
+    at_least = max(at_least, longest * (1 - rounding))
+    for attempt in range(ATTEMPTS):
+        ritz = ritz_values(lambda v: adjoint @ (operator @ v), start_vector(matrix, attempt))
+        largest = math.sqrt(max(ritz[-1], 0))
+        at_least = max(at_least, largest * (1 - rounding))
+        upper = min(largest * (1 + LANCZOS_MARGIN), certain)
+        if upper < at_least:
+            continue
+        verdict = upper == certain or check_norm(matrix, upper, factorise=factorise)
+        if verdict is not False:
+            floor = 1 / math.sqrt(max(ritz[0], 0) + rounding * ritz[-1])
+            forward = Bracket(at_least, max(largest, at_least), upper, bool(verdict))
+            return forward, Bracket(floor, floor, math.inf, False)
+    raise _contradicted("||A||")
+
+
+def sparse_inverse_norm(
+    matrix: sp.csr_array, inverse: Inverse, norm: float, *, at_least: float = 0
+) -> Bracket:
+    """||A^-1||, which is known to be `at_least` so much, certified where a check allows."""
+    for attempt in range(ATTEMPTS):
+        found = _inverse_estimate(matrix, inverse, norm, start_vector(matrix, attempt))
+        at_least = max(at_least, found.lower)
+        if found.upper < at_least:
+            continue
+        verdict = check_inverse_norm(matrix, inverse, found.upper)
+        if verdict is not False:
+            return Bracket(at_least, max(found.estimate, at_least), found.upper, bool(verdict))
+    raise _contradicted("||A^-1||")
+
+
+def _contradicted(norm: str) -> DuhamelError:
+    return DuhamelError(
+        f"No bound on {norm} was found: each of {ATTEMPTS} estimates proved too low. "
+        "Supply --norm, --inverse-norm and --xi, or describe the system with --kappa."
+    )
+
+
+def _inverse_estimate(
+    matrix: sp.csr_array, inverse: Inverse, norm: float, start: np.ndarray
+) -> Bracket:
+    """||A^-1|| by Lanczos iteration on A^-H A^-1, widened by the error of the solves."""
+    too_large = singular(f" to double precision: its condition number passes {MAX_CONDITION:.0e}")
+    backward_error = EPS * norm
+
+    def apply(vector: np.ndarray) -> np.ndarray:
+        nonlocal backward_error
+        solution = inverse.apply(vector)
+        size = la.norm(solution, check_finite=False)
+        if not size * norm < MAX_CONDITION:
+            raise too_large
+        backward_error = max(backward_error, la.norm(matrix @ solution - vector) / size)
+        return inverse.apply_adjoint(solution)
+
+    estimate = math.sqrt(ritz_values(apply, start)[-1])
+    slack = estimate * backward_error
+    if estimate * norm >= MAX_CONDITION or slack >= 0.5:
+        raise too_large
+    # Rounding varies with the scale of A. A fixed allowance keeps that out of the bound.
+    upper = estimate * (1 + LANCZOS_MARGIN) / (1 - max(slack, _SOLVE_ALLOWANCE))
+    return Bracket(estimate / (1 + max(4 * slack, 1e-7)), estimate, upper, False)
+
+
+def ritz_values(gram: Operator, vector: np.ndarray) -> np.ndarray:
+    """Ritz values of a positive operator; the root of the last is within LANCZOS_MARGIN.
+
+    The Lanczos polynomial p has ||p(M) v|| = 1 and grows beyond the last Ritz value. So an
+    eigenvalue above t has an overlap of at most 1 / p(t) with the start v, and a random v has
+    an overlap that small with probability at most sqrt(rows) / p(t).
+    """
+    rows = len(vector)
+    carry = np.zeros_like(vector)
+    diagonal: list[float] = []
+    couplings: list[float] = []
+    while True:
+        residual = gram(vector) - carry
+        diagonal.append(np.vdot(vector, residual).real)
+        residual -= diagonal[-1] * vector
+        ritz = la.eigvalsh_tridiagonal(diagonal, couplings)
+        couplings.append(la.norm(residual))
+        if couplings[-1] == 0:
+            return ritz
+        bound = ritz[-1] * (1 + LANCZOS_MARGIN) ** 2
+        if np.log((bound - ritz) / couplings).sum() >= math.log(math.sqrt(rows) / LANCZOS_RISK):
+            return ritz
+        carry, vector = couplings[-1] * vector, residual / couplings[-1]

@@ -1,0 +1,292 @@
+"""An explicit linear system A x = b, checked and measured."""
+
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+import scipy.sparse as sp
+
+from duhamel.model.errors import DuhamelError
+from duhamel.model.linalg import norms
+from duhamel.model.linalg.arrays import binary_scale, clean_matrix, clean_rhs
+from duhamel.model.linalg.inverse import (
+    Inverse,
+    check_structure,
+    invert,
+    is_hermitian,
+    refined_solve,
+    singular,
+)
+from duhamel.model.linalg.norms import EPS, Bracket
+
+# Asymmetry, relative to ||A||, that single precision or six printed digits can explain.
+ROUNDING_ASYMMETRY = 1e-5
+MAX_SYMMETRISATION_ERROR = 1e-9
+# A supplied xi may be rounded to three digits.
+XI_TOLERANCE = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class LinearSystem:
+    """A square, invertible system A x = b. Build one with `from_arrays`.
+
+    Attributes:
+        matrix: A, in float64 or complex128, canonical and with no stored zeros.
+        rhs: b, as given and not normalised.
+        hermitian: Whether `matrix` equals its adjoint exactly.
+        norm: An upper bound on ||A||.
+        inverse_norm: An upper bound on ||A^-1||.
+        xi: ||A^-1 b|| / ||b||.
+        xi_error: A bound on the relative error of `xi`; 0 for a value taken on trust.
+        condition_number: The best estimate of ||A|| ||A^-1||.
+        certified: Whether both norm bounds are proved, not estimated or taken on trust.
+        notes: The assumptions made, one line each.
+        symmetrisation_error: A bound on the relative change in x from making A Hermitian.
+    """
+
+    matrix: sp.csr_array = field(repr=False)
+    rhs: np.ndarray = field(repr=False)
+    dimension: int
+    hermitian: bool
+    norm: float
+    inverse_norm: float
+    xi: float
+    xi_error: float
+    condition_number: float
+    certified: bool
+    notes: tuple[str, ...]
+    symmetrisation_error: float
+    _padding: float = field(repr=False)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        matrix: Any,
+        rhs: Any = None,
+        *,
+        norm: float | None = None,
+        inverse_norm: float | None = None,
+        xi: float | None = None,
+        symmetrise: bool = True,
+    ) -> Self:
+        """Check and measure a system given as arrays or SciPy sparse matrices.
+
+        Args:
+            matrix: A.
+            rhs: b, as a row or a column. All ones if absent.
+            norm: An upper bound on ||A|| to use in place of the computed one.
+            inverse_norm: Likewise for ||A^-1||.
+            xi: ||A^-1 b|| / ||b||. With `inverse_norm`, it saves solving a large system.
+            symmetrise: Whether to remove an asymmetry too small to matter.
+
+        Raises:
+            DuhamelError: If the system has no unique non-zero solution, is beyond the limits,
+                or contradicts a supplied value.
+        """
+        norm, inverse_norm = positive(norm, "--norm"), positive(inverse_norm, "--inverse-norm")
+        xi = positive(xi, "--xi")
+        matrix = clean_matrix(matrix)
+        rows = matrix.shape[0]
+        notes = ["b is all ones, since none was given."] if rhs is None else []
+        rhs = np.ones(rows) if rhs is None else clean_rhs(rhs, rows)
+        check_structure(matrix)
+
+        scale = binary_scale(matrix.data)
+        scaled, unit_rhs = matrix / scale, rhs / binary_scale(rhs)
+        small = rows <= norms.SVD_ROWS
+        if small:
+            forward, backward = norms.svd_norms(scaled)
+        else:
+            forward, backward = norms.sparse_norm(scaled, factorise=None in (inverse_norm, xi))
+        if small or inverse_norm is None or xi is None:
+            inverse = invert(scaled)
+            if not small:
+                backward = norms.sparse_inverse_norm(
+                    scaled, inverse, forward.estimate, at_least=backward.lower
+                )
+            solution, residual = refined_solve(scaled, inverse, unit_rhs)
+            size = float(np.linalg.norm(solution))
+            length = float(np.linalg.norm(unit_rhs))
+            forward, backward = _confront(
+                scaled, inverse, forward, backward, size / length, residual / length
+            )
+            measured = size / length / scale
+            error = backward.upper * residual / size + (rows + 8) * EPS
+            xi, xi_error = choose_xi(xi, measured, error)
+            condition_number = forward.estimate * backward.estimate
+        else:
+            # ||b||^2 = <A^H b, x> <= ||A^H b|| ||x||, which needs no solve.
+            floor = np.linalg.norm(unit_rhs) / np.linalg.norm(scaled.conj().T @ unit_rhs)
+            _check_unsolved_xi(xi, float(floor) / scale, inverse_norm)
+            backward = replace(backward, lower=max(backward.lower, float(floor) * (1 - 1e-6)))
+            seen = (1 - 1e-6) / float(floor)
+            if seen > forward.upper:
+                forward, _ = norms.sparse_norm(scaled, at_least=seen, factorise=False)
+            forward = replace(forward, lower=max(forward.lower, seen))
+            xi_error, condition_number = 0.0, forward.estimate * scale * inverse_norm
+            notes.append("xi is as supplied, and is taken to be exact.")
+
+        norm, norm_source = choose_bound(norm, forward, scale, "--norm")
+        inverse_norm, source = choose_bound(inverse_norm, backward, 1 / scale, "--inverse-norm")
+        notes.append(describe_bounds(norm_source, source))
+        typical = np.sort(abs(matrix.diagonal()))[rows // 2]
+        # The slack keeps an exact diagonal value that the estimates miss only by rounding.
+        least = max(scale / backward.estimate * (1 - 8 * EPS), 1 / inverse_norm)
+        most = min(scale * forward.estimate * (1 + 8 * EPS), norm)
+        system = cls(
+            matrix=matrix,
+            rhs=rhs,
+            dimension=rows,
+            hermitian=is_hermitian(matrix),
+            norm=norm,
+            inverse_norm=inverse_norm,
+            # The true xi lies in this range, so this only undoes rounding, ours or the user's.
+            xi=min(max(xi, 1 / norm), inverse_norm),
+            xi_error=xi_error,
+            condition_number=max(condition_number, 1.0),
+            certified={norm_source, source} <= {_CERTIFIED, _CONFIRMED},
+            notes=tuple(notes),
+            symmetrisation_error=0.0,
+            _padding=float(np.clip(typical, least, most)),
+        )
+        return system if system.hermitian else system._settle_asymmetry(symmetrise)
+
+    @property
+    def n_qubits(self) -> int:
+        """The qubits that hold a vector of this dimension."""
+        return max(1, (self.dimension - 1).bit_length())
+
+    def solve(self) -> np.ndarray:
+        """x = A^-1 b, by a classical solve with iterative refinement."""
+        scale, rhs_scale = binary_scale(self.matrix.data), binary_scale(self.rhs)
+        if not 1e-300 < self.xi * rhs_scale < 1e300:
+            raise DuhamelError("The solution is beyond double precision's range. Rescale A or b.")
+        scaled = self.matrix / scale
+        solution, residual = refined_solve(scaled, invert(scaled), self.rhs / rhs_scale)
+        if not residual < 0.01 * np.linalg.norm(self.rhs / rhs_scale):
+            raise singular(" to double precision, despite the supplied bounds")
+        return (solution / scale * rhs_scale).astype(np.result_type(scaled.dtype, self.rhs.dtype))
+
+    def padded(self) -> sp.csr_array:
+        """A ⊕ d I on `n_qubits` qubits. The real d lies between A's extreme singular values."""
+        extra = 2**self.n_qubits - self.dimension
+        if extra == 0:
+            return self.matrix.copy()
+        return sp.block_diag([self.matrix, self._padding * sp.eye_array(extra)], format="csr")
+
+    def padded_rhs(self) -> np.ndarray:
+        """The state b / ||b|| on `n_qubits` qubits, padded with zeros."""
+        rhs = self.rhs / binary_scale(self.rhs)
+        return np.pad(rhs / np.linalg.norm(rhs), (0, 2**self.n_qubits - self.dimension))
+
+    def _settle_asymmetry(self, symmetrise: bool) -> Self:
+        """Replace A by its Hermitian part H if that is harmless, and note the decision."""
+        part = sp.csr_array((self.matrix + self.matrix.conj().T) / 2)
+        asymmetry = norms.norm_bound(self.matrix - part)
+        if asymmetry > ROUNDING_ASYMMETRY * norms.norm_bound(self.matrix):
+            return self
+        # x_H - x = H^-1 (A - H) x, and ||H^-1|| <= ||A^-1|| / (1 - shift).
+        shift = asymmetry * self.inverse_norm
+        found = f"A is Hermitian only to {asymmetry / self.norm:.1e} of its norm"
+        if not symmetrise or shift > MAX_SYMMETRISATION_ERROR:
+            effect = f"by {shift / (1 - shift):.1e}" if shift < 0.5 else "entirely"
+            note = f"{found}; it stays non-Hermitian, as symmetrising could move x {effect}."
+            return replace(self, notes=(*self.notes, note))
+        error = shift / (1 - shift)
+        note = f"{found}; its Hermitian part is used, which moves x by at most {error:.1e}."
+        return replace(
+            self,
+            matrix=clean_matrix(part),
+            hermitian=True,
+            norm=self.norm + asymmetry,
+            inverse_norm=self.inverse_norm * (1 + error),
+            xi_error=self.xi_error + 2 * error,
+            notes=(*self.notes, note),
+            symmetrisation_error=error,
+        )
+
+
+_UNSOLVED = " to double precision: its solution cannot be computed"
+_CERTIFIED = "certified"
+_CONFIRMED = "supplied and confirmed"
+_SUPPLIED = "supplied and not certified"
+_ESTIMATED = f"estimated (Lanczos, {norms.LANCZOS_MARGIN:.0%} margin) and not certified"
+
+
+def positive(value: Any, option: str) -> float | None:
+    """A supplied value as a float, if it is given and is positive."""
+    if value is None:
+        return None
+    if not isinstance(value, Real) or not 1e-300 < float(value) < 1e300:
+        raise DuhamelError(f"{option} must be a positive, finite number, not {value!r}.")
+    return float(value)
+
+
+def _confront(
+    matrix: sp.csr_array,
+    inverse: Inverse,
+    forward: Bracket,
+    backward: Bracket,
+    size: float,
+    residual: float,
+) -> tuple[Bracket, Bracket]:
+    """The norms, found again if they contradict a solution x of this size, for ||b|| = 1.
+
+    ||A x|| is 1 to within the residual, and ||A x|| / ||x|| lies between 1 / ||A^-1|| and ||A||.
+    """
+    if not 0 < size < np.inf:
+        raise singular(_UNSOLVED)
+    slack = 1 - (matrix.shape[0] + 8) * EPS
+    norm, inverse_norm = slack * (1 - residual) / size, slack * size / (1 + residual)
+    if norm > forward.upper:
+        forward, _ = norms.sparse_norm(matrix, at_least=norm)
+    if inverse_norm > backward.upper:
+        backward = norms.sparse_inverse_norm(
+            matrix, inverse, forward.estimate, at_least=inverse_norm
+        )
+    return (
+        replace(forward, lower=max(forward.lower, norm)),
+        replace(backward, lower=max(backward.lower, inverse_norm)),
+    )
+
+
+def choose_bound(
+    supplied: float | None, known: Bracket, unit: float, option: str
+) -> tuple[float, str]:
+    """The bound to use, in the user's units, and where it comes from."""
+    if supplied is None:
+        return float(known.upper * unit), _CERTIFIED if known.certified else _ESTIMATED
+    if supplied < known.lower * unit:
+        raise DuhamelError(
+            f"{option} {supplied!r} is not an upper bound: the true value is at least "
+            f"{known.lower * unit:.15g}. Raise it, or leave it out."
+        )
+    confirmed = known.certified and supplied >= known.upper * unit * (1 - 1e-12)
+    return supplied, _CONFIRMED if confirmed else _SUPPLIED
+
+
+def describe_bounds(norm_source: str, inverse_source: str) -> str:
+    """The note that says where the two bounds come from."""
+    if norm_source == inverse_source:
+        return f"The bounds on ||A|| and ||A^-1|| are {norm_source}."
+    return f"The bound on ||A|| is {norm_source}; that on ||A^-1|| is {inverse_source}."
+
+
+def choose_xi(supplied: float | None, measured: float, error: float) -> tuple[float, float]:
+    """xi and its error relative to the true value, which is `measured` times 1 ± `error`."""
+    if not error < 0.5:
+        raise singular(_UNSOLVED)
+    deviation = 0.0 if supplied is None else abs(supplied / measured - 1)
+    if deviation > XI_TOLERANCE + error:
+        raise DuhamelError(
+            f"--xi {supplied!r} is wrong: ||A^-1 b|| / ||b|| is {measured:.6g}. Leave it out."
+        )
+    return supplied or measured, float((deviation + error) / (1 - error))
+
+
+def _check_unsolved_xi(xi: float, least: float, most: float) -> None:
+    if xi < least * (1 - XI_TOLERANCE):
+        raise DuhamelError(f"--xi {xi!r} is wrong: ||A^-1 b|| / ||b|| is at least {least:.6g}.")
+    if xi > most * (1 + XI_TOLERANCE):
+        raise DuhamelError(f"--xi {xi!r} cannot exceed --inverse-norm {most!r}.")

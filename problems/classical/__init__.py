@@ -1,0 +1,1 @@
+"""The cost of standard classical methods. docs/derivations/classical.md has the counts."""

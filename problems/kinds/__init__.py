@@ -1,0 +1,1 @@
+"""One module for each kind of problem. `duhamel.problems.kind.Kind` is what they share."""

@@ -1,0 +1,45 @@
+"""Refusing a file that is past the limits while it is still being read or decompressed."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from duhamel.model.errors import DuhamelError
+from duhamel.model.linalg.arrays import MAX_ENTRIES
+from duhamel.problems.readers import matrix_market
+
+#: Only the row of a full table has so many cells on a line.
+_WIDE = 100
+#: The cells of a row that may be a label or a remark.
+_SPARE_CELLS = 2
+_NOT_ONE_TABLE = re.compile(rb"[\0=\[{]|# name")
+
+
+def watched(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    """The same blocks, until they declare too large a matrix or hold too large a table."""
+    counting, cells = False, 0
+    for index, block in enumerate(blocks):
+        if index == 0:
+            matrix_market.check_start(block)
+            counting = not _NOT_ONE_TABLE.search(block, 0, 10_000) and b"MatrixMarket" not in block
+        if counting and block.count(b"\n") * _WIDE < len(block):
+            cells += sum(map(_cells, block.splitlines()))
+        if cells > MAX_ENTRIES:
+            raise DuhamelError(
+                f"The table is over the limit of {MAX_ENTRIES:,} stored entries. Save a sparse "
+                "matrix in a sparse format, or describe it by its bounds with --kappa."
+            )
+        yield block
+
+
+def _cells(line: bytes) -> int:
+    """The entries on a line of a wide table, or fewer."""
+    start = line[:500].lstrip()
+    if len(start) < _WIDE or start[:1] in b"#%/" or b'"' in start[50:] or b" + " in start:
+        return 0
+    # Of two marks, the later in this list may lie within a number.
+    delimiter = next((mark for mark in (b";", b"|", b"\t") if mark in start), None)
+    if delimiter is None and b"," in start and not re.search(rb"\d +[-+\d]", start):
+        delimiter = b","
+    line = line.rstrip(b" \t,;|")
+    count = line.count(delimiter) + 1 if delimiter and delimiter != b"\t" else len(line.split())
+    return count - _SPARE_CELLS if count > _WIDE and b" - " not in start else 0

@@ -1,0 +1,190 @@
+"""Reading a system from files: opening each, and handing it to the reader of its format."""
+
+import bz2
+import gzip
+import hashlib
+import io
+import lzma
+import os
+import shlex
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from duhamel.model.errors import DuhamelError
+from duhamel.problems.readers import entries
+from duhamel.problems.readers.early_limits import watched
+from duhamel.problems.readers.formats import FORMATS
+from duhamel.problems.readers.source import Source, parse_layout
+from duhamel.problems.readers.variables import Array, check_bytes, choose
+
+Path = str | os.PathLike[str]
+
+_COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b\x08": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_BLOCK_BYTES = 1 << 22
+# The readers of these formats act on every word of a layout themselves.
+_TABLES = ("Excel", "brackets", "display", "table")
+
+
+class Found(NamedTuple):
+    """A system as read, what a report should say of the reading, and each file's hash."""
+
+    matrix: Array
+    rhs: np.ndarray | None
+    notes: tuple[str, ...]
+    sha256: dict[str, str]
+
+
+def read_system(
+    path: Path, rhs: Path | None = None, *, layout: str | None = None, rectangular: bool = False
+) -> Found:
+    """A and b, in double precision. The hashes are under "file" and "rhs".
+
+    Args:
+        path: The file of A. `FILE:NAME` selects a variable, a sheet or a member of an archive.
+        rhs: The file of b, likewise.
+        layout: Words of `LAYOUTS`, which decide between two readings of A's file.
+        rectangular: Whether A may be rectangular, so that a tall table is not plainly a list.
+    """
+    words = parse_layout(layout)
+    with _naming(path):
+        source, digest = _open(path, layout=words, rectangular=rectangular)
+        matrix = _matrix(source)
+    notes, unknowns = _notes(source), source.unknowns
+    if rhs is None:
+        return Found(matrix, None, (*notes, *_unused_rhs(source)), {"file": digest})
+    unknowns.count = matrix.shape[0]
+    with _naming(rhs):
+        source, rhs_digest = _open(rhs, vector=True, unknowns=unknowns)
+        vector = _vector(source)
+    notes = tuple(dict.fromkeys([*notes, *_notes(source)]))
+    return Found(matrix, vector, notes, {"file": digest, "rhs": rhs_digest})
+
+
+def read_matrix(path: Path, *, layout: str | None = None) -> Array:
+    """The matrix in a file of any of `FORMATS`. A sparse file gives a sparse array.
+
+    Whether the matrix can be solved is for `LinearSystem` to say.
+    """
+    return read_system(path, layout=layout).matrix
+
+
+def read_vector(path: Path) -> np.ndarray:
+    """The single row or column in any file that `read_matrix` reads, as a 1-D array."""
+    with _naming(path):
+        return _vector(_open(path, vector=True)[0])
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except DuhamelError as error:
+        raise DuhamelError(f"{os.fspath(path)}: {error}") from None
+
+
+def _notes(source: Source) -> tuple[str, ...]:
+    return tuple(f"{source.name}: {note}" for note in source.notes)
+
+
+def _unused_rhs(source: Source) -> Iterator[str]:
+    if names := source.unused_rhs:
+        listing = ", ".join(map(repr, names[:3])) + ", ..." * (len(names) > 3)
+        option = shlex.quote(f"{source.path}:{names[0]}")
+        yield (
+            f"{source.name} also holds {listing}, which is not used. "
+            f"To take it as b, add --rhs {option}."
+        )
+
+
+def _matrix(source: Source) -> Array:
+    array = _read(source)
+    if array.shape in ((), (1,)) and not sp.issparse(array):
+        return array.reshape(1, 1)
+    if array.ndim != 2:
+        raise DuhamelError(f"Expected a matrix, but found an array of shape {array.shape}.")
+    for symmetry in source.layout & entries.MIRRORS.keys():
+        array = entries.mirror(array, symmetry)
+        source.note(f"Its one triangle is mirrored, to make a {symmetry} matrix.")
+    return array
+
+
+def _vector(source: Source) -> np.ndarray:
+    array = _read(source)
+    if sum(size != 1 for size in array.shape) > 1:
+        raise DuhamelError(f"Expected one row or one column, but found shape {array.shape}.")
+    return np.ravel(array if isinstance(array, np.ndarray) else array.toarray())
+
+
+def _read(source: Source, *, inside: bool = False) -> Array:
+    name = next(name for name, entry in FORMATS.items() if entry.recognises(source))
+    found = FORMATS[name].read(source)
+    if isinstance(found, Source):
+        if inside:
+            raise DuhamelError("The archive holds another archive. Unpack it.")
+        return _read(replace(found, data=_decompress(found.data)), inside=True)
+    if isinstance(found, dict):
+        # What a member of an archive holds cannot be named in FILE:NAME.
+        found = choose(found, replace(source, unused_rhs=[]) if inside else source)
+    elif source.selector is not None:
+        raise DuhamelError(
+            f"The file holds one array and no names. Leave out ':{source.selector}'."
+        )
+    if name not in _TABLES and isinstance(found, np.ndarray) and found.ndim == 2:
+        found = found[int("header" in source.layout) :, int("labels" in source.layout) :]
+        if found.size and source.layout & {"triplets", "summed"}:
+            return entries.interpret(source, entries.Grid(found))
+    return found
+
+
+def _open(path: Path, **wanted: Any) -> tuple[Source, str]:
+    """The decompressed content of a file, and the SHA-256 of the file itself."""
+    file, selector = _split_selector(os.fspath(path))
+    data = _load(file)
+    source = Source(file, os.path.basename(file), _decompress(data), selector, **wanted)
+    return source, hashlib.sha256(data).hexdigest()
+
+
+def _split_selector(path: str) -> tuple[str, str | None]:
+    file, _, name = path.rpartition(":")
+    if name and not os.path.exists(path) and os.path.isfile(os.path.expanduser(file)):
+        return file, name
+    return path, None
+
+
+def _load(file: str) -> bytes:
+    try:
+        with open(os.path.expanduser(file), "rb") as stream:
+            check_bytes(os.fstat(stream.fileno()).st_size, "The file")
+            return _read_limited(stream, "The file")
+    except OSError as error:
+        raise DuhamelError(f"The file cannot be read: {error.strerror}.") from None
+
+
+def _decompress(data: bytes) -> bytes:
+    for magic, opener in _COMPRESSIONS.items():
+        if data.startswith(magic):
+            try:
+                with opener(io.BytesIO(data)) as stream:
+                    return _read_limited(stream, "The decompressed file")
+            except (OSError, EOFError, zlib.error, lzma.LZMAError):
+                raise DuhamelError("The compressed file is damaged or cut short.") from None
+    return data
+
+
+def _read_limited(stream: io.BufferedIOBase, what: str) -> bytes:
+    """Pipes and compressed streams do not say how long they are."""
+    content = io.BytesIO()
+    for block in watched(iter(lambda: stream.read(_BLOCK_BYTES), b"")):
+        check_bytes(content.tell() + len(block), what)
+        content.write(block)
+    return content.getvalue()

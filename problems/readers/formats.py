@@ -1,0 +1,99 @@
+"""The table of file formats. A file goes to the first that recognises it, and to no other."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple, NoReturn
+
+from duhamel.model.errors import DuhamelError
+from duhamel.problems.readers import (
+    archives,
+    brackets,
+    excel,
+    harwell_boeing,
+    json_objects,
+    matlab,
+    matlab_hdf5,
+    matrix_market,
+    numpy_files,
+    octave,
+    printed,
+    raw_binary,
+    table,
+)
+from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.variables import Array, Variable
+
+
+class Format(NamedTuple):
+    """How to tell a format, and its reader, which gives an array, variables or a file inside."""
+
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source], Array | dict[str, Variable] | Source]
+
+
+def _bytes(pattern: bytes) -> Callable[[Source], bool]:
+    return lambda source: re.match(pattern, source.data, re.DOTALL) is not None
+
+
+def _text(pattern: str) -> Callable[[Source], bool]:
+    return lambda source: re.match(pattern, source.head, re.IGNORECASE) is not None
+
+
+def _zip_with(pattern: str) -> Callable[[Source], bool]:
+    return lambda source: any(re.fullmatch(pattern, name) for name in archives.zip_names(source))
+
+
+def _refuse(what: str) -> Callable[[Source], NoReturn]:
+    def refuse(source: Source) -> NoReturn:
+        raise DuhamelError(f"The file is {what}.")
+
+    return refuse
+
+
+#: Binary formats come first, since asking for a file's text refuses one that has none.
+FORMATS = {
+    "pickle": Format(
+        _bytes(rb"\x80[\x02-\x05](?!\0{6})"),
+        _refuse("a pickle, which can run code. Use numpy.save or save_npz"),
+    ),
+    "MATLAB 7.3": Format(_bytes(rb".{512}\x89HDF"), matlab_hdf5.variables),
+    "HDF5": Format(
+        _bytes(rb"\x89HDF"),
+        _refuse("HDF5, which does not say if it lists rows or columns. Save it as .npz or .mat"),
+    ),
+    "old Excel": Format(
+        _bytes(rb"\xd0\xcf\x11\xe0"),
+        _refuse("an old or encrypted Excel workbook. Save it as .xlsx or CSV"),
+    ),
+    "picture": Format(
+        _bytes(rb"%PDF-|\x89PNG|\xff\xd8\xff"),
+        _refuse("a PDF or a picture. Save the numbers as text"),
+    ),
+    "tar": Format(_bytes(rb".{257}ustar"), archives.tar_member),
+    "Excel": Format(_zip_with(r"xl/workbook\.xml"), excel.variables),
+    "document": Format(
+        _zip_with(r"content\.xml|\[Content_Types\]\.xml"),
+        _refuse("an office document. Save the table as .xlsx or CSV"),
+    ),
+    ".npz": Format(_zip_with(r".*\.npy"), numpy_files.npz_variables),
+    "zip": Format(_zip_with(r".*"), archives.zip_member),
+    ".npy": Format(_bytes(rb"\x93NUMPY"), numpy_files.read_npy),
+    "PETSc": Format(raw_binary.is_petsc, raw_binary.petsc_variables),
+    "qc-cfd": Format(raw_binary.is_qc_cfd, raw_binary.read_qc_cfd),
+    "MATLAB": Format(matlab.recognises, matlab.variables),
+    "Git LFS": Format(
+        _text(r"\s*version https://(?:git-lfs|hawser)\."),
+        _refuse("a Git LFS pointer, not the data. Fetch the data with `git lfs pull`"),
+    ),
+    "web page": Format(
+        _text(r"\s*<(?:!doctype|html|head|body|\?xml)\b"),
+        _refuse("a web page or XML, not a matrix. Download the raw file"),
+    ),
+    "Matrix Market": Format(matrix_market.recognises, matrix_market.read),
+    "Harwell-Boeing": Format(harwell_boeing.recognises, harwell_boeing.variables),
+    "Octave": Format(octave.recognises, octave.variables),
+    "JSON": Format(json_objects.recognises, json_objects.read),
+    "brackets": Format(brackets.recognises, brackets.read),
+    "display": Format(printed.recognises, printed.read),
+    "table": Format(lambda source: True, table.read),
+}
