@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import PurePosixPath
 
 from duhamel.model.errors import DuhamelError
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.variables import check_bytes, parsing, unclear
 
 Members = dict[str, tuple[int, Callable[[], bytes]]]
@@ -19,7 +19,7 @@ _CLUTTER = re.compile(r"(?i)(?:^|/)(?:__MACOSX/|\.[^/.]|README|LICEN[CS]E)")
 _RHS = re.compile(r"(?i)(?:.*_)?(?:b|rhs1?)")
 
 
-def zip_names(source: Source) -> list[str]:
+def zip_names(source: SourceFile) -> list[str]:
     """The members of a zip archive, or none if the file is not one."""
     if not source.data.startswith(b"PK\x03\x04"):
         return []
@@ -27,7 +27,7 @@ def zip_names(source: Source) -> list[str]:
         return zipfile.ZipFile(io.BytesIO(source.data)).namelist()
 
 
-def zip_member(source: Source) -> Source:
+def zip_member(source: SourceFile) -> SourceFile:
     """The member that the user named, or the evident one."""
     with parsing("zip"):
         archive = zipfile.ZipFile(io.BytesIO(source.data))
@@ -35,7 +35,7 @@ def zip_member(source: Source) -> Source:
         return _pick(source, {f.filename: (f.file_size, partial(archive.read, f)) for f in files})
 
 
-def tar_member(source: Source) -> Source:
+def tar_member(source: SourceFile) -> SourceFile:
     """The member that the user named, or the evident one."""
     with parsing("tar"), tarfile.open(fileobj=io.BytesIO(source.data), mode="r:") as archive:
 
@@ -50,7 +50,7 @@ def _stem(name: str) -> str:
     return re.sub(r"\.\w+(?:\.(?:gz|bz2|xz))?$", "", PurePosixPath(name).name)
 
 
-def _pick(source: Source, members: Members) -> Source:
+def _pick(source: SourceFile, members: Members) -> SourceFile:
     names = [name for name in members if not _CLUTTER.search(name)]
     if not names:
         raise DuhamelError("The archive holds no matrix file.")

@@ -11,7 +11,7 @@ from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import as_numbers, check_size
 from duhamel.problems.readers import entries
 from duhamel.problems.readers.expressions import evaluate, plain_calls
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.text import (
     ABRIDGED,
     ELLIPSIS,
@@ -56,7 +56,7 @@ class _Group(NamedTuple):
     turn: str | None
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SourceFile) -> bool:
     """Whether numbers stand in brackets, and no row of them outside."""
     head = source.head
     if "structure(c(" in head or _LATEX.search(head):
@@ -75,7 +75,7 @@ def recognises(source: Source) -> bool:
     return bool(_OPENS_WITH_NUMBER.search(head) and not _BARE_ROW.search(rest) and not labels)
 
 
-def read(source: Source) -> Array | dict[str, Variable]:
+def read(source: SourceFile) -> Array | dict[str, Variable]:
     """The array in the text, or those that it names."""
     text = _plain(_DPUT.sub(_from_dput, _LATEX.sub(_from_latex, source.text)))
     if "\\begin" in source.text:
@@ -128,7 +128,7 @@ def _spans(text: str) -> Iterator[tuple[int, int]]:
         yield start, len(text) + 1
 
 
-def _statements(source: Source, text: str) -> dict[str, list[_Group]]:
+def _statements(source: SourceFile, text: str) -> dict[str, list[_Group]]:
     """The groups of each array. One without a name is called by its place: 1, 2 and so on."""
     arrays: dict[str, list[_Group]] = {}
     between: list[tuple[int, str]] = []
@@ -184,7 +184,7 @@ def _factor(prefix: str | None, after: re.Match[str], line: int) -> complex:
 
 
 def _check_between(
-    source: Source, lines: list[tuple[int, str]], names: dict[str, list[_Group]]
+    source: SourceFile, lines: list[tuple[int, str]], names: dict[str, list[_Group]]
 ) -> None:
     """Refuse code that may change an array, and say that other text is skipped."""
     for number, words in lines:
@@ -200,7 +200,7 @@ def _check_between(
         source.note(f"Text outside the brackets is skipped, as on line {lines[0][0]}.")
 
 
-def _array(source: Source, groups: list[_Group]) -> Array:
+def _array(source: SourceFile, groups: list[_Group]) -> Array:
     group = groups[0]
     rows = [row for each in groups for row in _rows(source, each)]
     if not rows:
@@ -221,10 +221,10 @@ def _array(source: Source, groups: list[_Group]) -> Array:
     values = as_numbers(values, "The array")
     if values.shape[0] == values.shape[1] and not source.layout & {"triplets", "summed"}:
         return values
-    return entries.interpret(source, entries.Grid(values))
+    return entries.interpret(source, entries.ParsedTable(values))
 
 
-def _rows(source: Source, group: _Group) -> list[tuple[int, str]]:
+def _rows(source: SourceFile, group: _Group) -> list[tuple[int, str]]:
     """The text of each row, with its line."""
     body = group.body
     if "[" in body or "{" in body:

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import MAX_DIMENSION, as_numbers, check_size
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.variables import Array, check_dense
 
 MIRRORS: dict[str, Callable[[Any], Any]] = {
@@ -32,7 +32,7 @@ _EITHER = (
 )
 
 
-class Grid(NamedTuple):
+class ParsedTable(NamedTuple):
     """The numbers in a table, and the signs that they are a list of entries.
 
     Attributes:
@@ -62,7 +62,7 @@ def named_columns(header: list[str]) -> list[int] | None:
     return indices + values if indices and values else None
 
 
-def interpret(source: Source, table: Grid) -> Array:
+def interpret(source: SourceFile, table: ParsedTable) -> Array:
     """The matrix that a table stands for: itself, or the one whose entries it lists."""
     values = table.values
     if source.vector and source.unknowns.nodes is not None and values.shape[1] == 3:
@@ -83,7 +83,7 @@ def interpret(source: Source, table: Grid) -> Array:
 
 
 def assemble(
-    source: Source, indices: np.ndarray, values: np.ndarray, shape: tuple[int, ...], base: int
+    source: SourceFile, indices: np.ndarray, values: np.ndarray, shape: tuple[int, ...], base: int
 ) -> sp.csr_array:
     """The matrix with these entries, whose rows and columns count from `base`."""
     check_size(shape, len(values))
@@ -128,7 +128,7 @@ def _has_pairs(matrix: sp.csr_array) -> bool:
     return bool(sp.triu(pattern.multiply(pattern.T), 1).count_nonzero())
 
 
-def _is_list(source: Source, table: Grid, insisted: bool) -> bool:
+def _is_list(source: SourceFile, table: ParsedTable, insisted: bool) -> bool:
     values = table.values
     count, width = values.shape
     indices = values[:, : 4 if width == _ABAQUS_WIDTH else 2]
@@ -165,7 +165,9 @@ def _leaves_no_gap(indices: np.ndarray, *, square: bool, triangle: bool) -> bool
     return all(np.bincount(line).all() for line in indices.T) and not (square and np.ptp(sizes))
 
 
-def _settle_square(source: Source, table: Grid, indices: np.ndarray, triangle: bool) -> bool:
+def _settle_square(
+    source: SourceFile, table: ParsedTable, indices: np.ndarray, triangle: bool
+) -> bool:
     """A square table is a matrix, unless it looks as much like a list."""
     values, size = table.values, len(np.unique(indices))
     if len(np.unique(indices, axis=0)) < len(indices) or not values[:, -1].all():
@@ -194,7 +196,7 @@ def _is_size_line(values: np.ndarray) -> bool:
     return bool((rest == sizes).all(axis=1).any() or (rest.min() == 0 and (rest < sizes).all()))
 
 
-def _triplets(source: Source, values: np.ndarray) -> sp.csr_array:
+def _triplets(source: SourceFile, values: np.ndarray) -> sp.csr_array:
     shape = None
     if values.shape[1] == 3 and not source.layout & {"header", "triplets"}:
         sized = _may_be_size_line(values)
@@ -243,7 +245,7 @@ def _number_nodes(indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return nodes, places.reshape(-1, 2)
 
 
-def _abaqus(source: Source, values: np.ndarray) -> sp.csr_array:
+def _abaqus(source: SourceFile, values: np.ndarray) -> sp.csr_array:
     nodes, places = _number_nodes(values[:, :4].real.astype(np.int64))
     source.unknowns.nodes = nodes
     matrix = assemble(source, places, values[:, 4], (len(nodes), len(nodes)), 0)
@@ -254,7 +256,7 @@ def _abaqus(source: Source, values: np.ndarray) -> sp.csr_array:
     return mirror(matrix, "symmetric")
 
 
-def _abaqus_load(source: Source, values: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+def _abaqus_load(source: SourceFile, values: np.ndarray, nodes: np.ndarray) -> np.ndarray:
     """A list of node, degree of freedom and load. A single row of three may be b itself."""
     keys = _node_keys(values[:, :2].real)
     known = np.isin(keys, nodes) & (values[:, :2] == np.round(values[:, :2].real)).all(axis=1)

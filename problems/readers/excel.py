@@ -8,7 +8,7 @@ from typing import Any
 from duhamel.model.errors import DuhamelError, missing_extra
 from duhamel.problems.readers import entries, table
 from duhamel.problems.readers.cells import Dialect
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.text import at_line, decode, to_number
 from duhamel.problems.readers.variables import Array, Variable, parsed, parsing
 
@@ -18,7 +18,7 @@ MAX_WORKBOOK_BYTES = 2**27
 MAX_CELLS = 20_000_000
 
 
-def variables(source: Source) -> dict[str, Variable]:
+def variables(source: SourceFile) -> dict[str, Variable]:
     """The sheets that hold numbers, by their names."""
     try:
         import openpyxl
@@ -53,7 +53,7 @@ def _rows(sheet: Any) -> list[tuple[Any, ...]]:
     return rows
 
 
-def _read(source: Source, rows: list[tuple[Any, ...]]) -> Array:
+def _read(source: SourceFile, rows: list[tuple[Any, ...]]) -> Array:
     """The sheet as text, one row to a line, without the empty columns on its left."""
     starts = [next((k for k, cell in enumerate(row) if cell is not None), None) for row in rows]
     numeric = [any(isinstance(cell, int | float) for cell in row) for row in rows]

@@ -20,7 +20,7 @@ from duhamel.model.errors import DuhamelError
 from duhamel.problems.readers import entries
 from duhamel.problems.readers.early_limits import watched
 from duhamel.problems.readers.formats import FORMATS
-from duhamel.problems.readers.source import Source, parse_layout
+from duhamel.problems.readers.source import SourceFile, parse_layout
 from duhamel.problems.readers.variables import Array, check_bytes, choose
 
 Path = str | os.PathLike[str]
@@ -35,7 +35,7 @@ _BLOCK_BYTES = 1 << 22
 _TABLES = ("Excel", "brackets", "display", "table")
 
 
-class Found(NamedTuple):
+class LoadedSystem(NamedTuple):
     """A system as read, what a report should say of the reading, and each file's hash."""
 
     matrix: Array
@@ -46,7 +46,7 @@ class Found(NamedTuple):
 
 def read_system(
     path: Path, rhs: Path | None = None, *, layout: str | None = None, rectangular: bool = False
-) -> Found:
+) -> LoadedSystem:
     """A and b, in double precision. The hashes are under "file" and "rhs".
 
     Args:
@@ -61,13 +61,13 @@ def read_system(
         matrix = _matrix(source)
     notes, unknowns = _notes(source), source.unknowns
     if rhs is None:
-        return Found(matrix, None, (*notes, *_unused_rhs(source)), {"file": digest})
+        return LoadedSystem(matrix, None, (*notes, *_unused_rhs(source)), {"file": digest})
     unknowns.count = matrix.shape[0]
     with _naming(rhs):
         source, rhs_digest = _open(rhs, vector=True, unknowns=unknowns)
         vector = _vector(source)
     notes = tuple(dict.fromkeys([*notes, *_notes(source)]))
-    return Found(matrix, vector, notes, {"file": digest, "rhs": rhs_digest})
+    return LoadedSystem(matrix, vector, notes, {"file": digest, "rhs": rhs_digest})
 
 
 def read_matrix(path: Path, *, layout: str | None = None) -> Array:
@@ -92,11 +92,11 @@ def _naming(path: Path) -> Iterator[None]:
         raise DuhamelError(f"{os.fspath(path)}: {error}") from None
 
 
-def _notes(source: Source) -> tuple[str, ...]:
+def _notes(source: SourceFile) -> tuple[str, ...]:
     return tuple(f"{source.name}: {note}" for note in source.notes)
 
 
-def _unused_rhs(source: Source) -> Iterator[str]:
+def _unused_rhs(source: SourceFile) -> Iterator[str]:
     if names := source.unused_rhs:
         listing = ", ".join(map(repr, names[:3])) + ", ..." * (len(names) > 3)
         option = shlex.quote(f"{source.path}:{names[0]}")
@@ -106,7 +106,7 @@ def _unused_rhs(source: Source) -> Iterator[str]:
         )
 
 
-def _matrix(source: Source) -> Array:
+def _matrix(source: SourceFile) -> Array:
     array = _read(source)
     if array.shape in ((), (1,)) and not sp.issparse(array):
         return array.reshape(1, 1)
@@ -118,17 +118,17 @@ def _matrix(source: Source) -> Array:
     return array
 
 
-def _vector(source: Source) -> np.ndarray:
+def _vector(source: SourceFile) -> np.ndarray:
     array = _read(source)
     if sum(size != 1 for size in array.shape) > 1:
         raise DuhamelError(f"Expected one row or one column, but found shape {array.shape}.")
     return np.ravel(array if isinstance(array, np.ndarray) else array.toarray())
 
 
-def _read(source: Source, *, inside: bool = False) -> Array:
+def _read(source: SourceFile, *, inside: bool = False) -> Array:
     name = next(name for name, entry in FORMATS.items() if entry.recognises(source))
     found = FORMATS[name].read(source)
-    if isinstance(found, Source):
+    if isinstance(found, SourceFile):
         if inside:
             raise DuhamelError("The archive holds another archive. Unpack it.")
         return _read(replace(found, data=_decompress(found.data)), inside=True)
@@ -142,15 +142,15 @@ def _read(source: Source, *, inside: bool = False) -> Array:
     if name not in _TABLES and isinstance(found, np.ndarray) and found.ndim == 2:
         found = found[int("header" in source.layout) :, int("labels" in source.layout) :]
         if found.size and source.layout & {"triplets", "summed"}:
-            return entries.interpret(source, entries.Grid(found))
+            return entries.interpret(source, entries.ParsedTable(found))
     return found
 
 
-def _open(path: Path, **wanted: Any) -> tuple[Source, str]:
+def _open(path: Path, **wanted: Any) -> tuple[SourceFile, str]:
     """The decompressed content of a file, and the SHA-256 of the file itself."""
     file, selector = _split_selector(os.fspath(path))
     data = _load(file)
-    source = Source(file, os.path.basename(file), _decompress(data), selector, **wanted)
+    source = SourceFile(file, os.path.basename(file), _decompress(data), selector, **wanted)
     return source, hashlib.sha256(data).hexdigest()
 
 

@@ -20,31 +20,31 @@ from duhamel.problems.readers import (
     raw_binary,
     table,
 )
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.variables import Array, Variable
 
 
 class Format(NamedTuple):
     """How to tell a format, and its reader, which gives an array, variables or a file inside."""
 
-    recognises: Callable[[Source], bool]
-    read: Callable[[Source], Array | dict[str, Variable] | Source]
+    recognises: Callable[[SourceFile], bool]
+    read: Callable[[SourceFile], Array | dict[str, Variable] | SourceFile]
 
 
-def _bytes(pattern: bytes) -> Callable[[Source], bool]:
+def _bytes(pattern: bytes) -> Callable[[SourceFile], bool]:
     return lambda source: re.match(pattern, source.data, re.DOTALL) is not None
 
 
-def _text(pattern: str) -> Callable[[Source], bool]:
+def _text(pattern: str) -> Callable[[SourceFile], bool]:
     return lambda source: re.match(pattern, source.head, re.IGNORECASE) is not None
 
 
-def _zip_with(pattern: str) -> Callable[[Source], bool]:
+def _zip_with(pattern: str) -> Callable[[SourceFile], bool]:
     return lambda source: any(re.fullmatch(pattern, name) for name in archives.zip_names(source))
 
 
-def _refuse(what: str) -> Callable[[Source], NoReturn]:
-    def refuse(source: Source) -> NoReturn:
+def _refuse(what: str) -> Callable[[SourceFile], NoReturn]:
+    def refuse(source: SourceFile) -> NoReturn:
         raise DuhamelError(f"The file is {what}.")
 
     return refuse

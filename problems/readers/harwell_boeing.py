@@ -15,7 +15,7 @@ import numpy as np
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import as_numbers, check_size
 from duhamel.problems.readers import entries
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.text import number_stream, quote
 from duhamel.problems.readers.variables import Variable, check_dense
 
@@ -31,12 +31,12 @@ _SYMMETRIES = {"s": "symmetric", "h": "hermitian", "z": "skew-symmetric"}
 _HEADER_CHARACTERS = 2000
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SourceFile) -> bool:
     """Whether the text opens with the lines of counts, sizes and Fortran formats."""
     return _HEADER.search(source.head, 0, _HEADER_CHARACTERS) is not None
 
 
-def variables(source: Source) -> dict[str, Variable]:
+def variables(source: SourceFile) -> dict[str, Variable]:
     """The matrix as `A`, and any right-hand sides as `b`."""
     header = _HEADER.search(source.head, 0, _HEADER_CHARACTERS)
     assert header is not None

@@ -15,8 +15,8 @@ from duhamel.problems.readers.cells import (
     is_word,
     without_note,
 )
-from duhamel.problems.readers.entries import Grid, named_columns
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.entries import ParsedTable, named_columns
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.text import at_line, quote, to_number
 
 _INDEX_NAME = re.compile(r"(?i)index|idx|id|row|node|bus|dof|label|no\.?|Unnamed: 0")
@@ -44,7 +44,7 @@ class Survey(NamedTuple):
     columns: list[int] | None
 
 
-def survey(source: Source, lines: list[Line], dialect: Dialect | None) -> Survey:
+def survey(source: SourceFile, lines: list[Line], dialect: Dialect | None) -> Survey:
     """Find where the numbers start, and how they are laid out."""
     guide = _guide(lines)
     dialect = dialect or _dialect(source, lines, guide)
@@ -74,10 +74,10 @@ def survey(source: Source, lines: list[Line], dialect: Dialect | None) -> Survey
     return Survey(dialect, titles, names, rows, labelled, numbered, columns)
 
 
-def settle(source: Source, top: Survey, values: np.ndarray, labels: list[str]) -> Grid:
+def settle(source: SourceFile, top: Survey, values: np.ndarray, labels: list[str]) -> ParsedTable:
     """The table, once its labels are checked and any line or column of indices is removed."""
     if top.columns and not source.vector and "table" not in source.layout:
-        return Grid(values[:, top.columns], listed=True)
+        return ParsedTable(values[:, top.columns], listed=True)
     if not source.layout & {"table", "header", "labels"}:
         _check_order(source, top, labels)
     if not source.vector and "table" not in source.layout:
@@ -93,7 +93,7 @@ def settle(source: Source, top: Survey, values: np.ndarray, labels: list[str]) -
         values = _bare_vector(source, top, values, indexed)
     elif not source.layout & {"table", "triplets", "header"} and not top.labelled:
         values = _bare_matrix(source, top, values)
-    return Grid(values, indexed=indexed, named=top.labelled and not top.numbered)
+    return ParsedTable(values, indexed=indexed, named=top.labelled and not top.numbered)
 
 
 def _guide(lines: list[Line]) -> list[Line]:
@@ -105,7 +105,7 @@ def _guide(lines: list[Line]) -> list[Line]:
     return dated or numeric or lines[-1:]
 
 
-def _dialect(source: Source, lines: list[Line], guide: list[Line]) -> Dialect:
+def _dialect(source: SourceFile, lines: list[Line], guide: list[Line]) -> Dialect:
     # A header with an empty corner shows that 2,1 is two cells, even in a vector.
     vector = source.vector and not re.match(r'(?:"")?,[^,]', lines[0][1])
     plain = [without_note(line) for line in guide]
@@ -183,7 +183,7 @@ def _numbers_columns(dialect: Dialect, lines: list[Line], cells: list[str], widt
 
 
 def _marks_labels(
-    source: Source, dialect: Dialect, heading: Line, rows: list[Line], width: int
+    source: SourceFile, dialect: Dialect, heading: Line, rows: list[Line], width: int
 ) -> bool:
     """Whether a header shows the first column to be labels, though they are numbers."""
     header, below = dialect.split(heading)[:width], _first_cells(dialect, rows)
@@ -211,7 +211,7 @@ def _numbering(names: list[str]) -> list[int] | None:
     return [int(match[2]) for match in found if match]
 
 
-def _check_order(source: Source, top: Survey, labels: list[str]) -> None:
+def _check_order(source: SourceFile, top: Survey, labels: list[str]) -> None:
     """Refuse labels that suggest the rows or columns are not in their proper order."""
     line = top.titles[-1][0] if top.titles else top.rows[0][0]
     others = source.unknowns.labels if source.vector else top.header
@@ -250,7 +250,7 @@ def _check_no_total(top: Survey, values: np.ndarray, labels: list[str]) -> None:
                 )
 
 
-def _bare_matrix(source: Source, top: Survey, values: np.ndarray) -> np.ndarray:
+def _bare_matrix(source: SourceFile, top: Survey, values: np.ndarray) -> np.ndarray:
     """Without the line 0, 1, 2, ... that pandas writes, where that leaves a square matrix."""
     rows, columns = values.shape
     names, line = top.dialect.split(top.rows[0]), top.rows[0][0]
@@ -269,7 +269,7 @@ def _bare_matrix(source: Source, top: Survey, values: np.ndarray) -> np.ndarray:
     return values[1:]
 
 
-def _bare_vector(source: Source, top: Survey, values: np.ndarray, indexed: bool) -> np.ndarray:
+def _bare_vector(source: SourceFile, top: Survey, values: np.ndarray, indexed: bool) -> np.ndarray:
     """Without a column that numbers the entries, or a first line that is pandas's or a count."""
     rows, columns = values.shape
     line, wanted = top.rows[0][0], source.unknowns.count

@@ -11,19 +11,19 @@ import numpy as np
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import as_numbers, check_size
 from duhamel.problems.readers import entries
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.text import at_line
 from duhamel.problems.readers.variables import Array, Variable, parsed
 
 _SAVE_AGAIN = 'Save it with to_json(orient="values").'
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SourceFile) -> bool:
     """Whether the text opens an object, or a list of them."""
     return bool(re.match(r'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:', source.head))
 
 
-def read(source: Source) -> Array | dict[str, Variable]:
+def read(source: SourceFile) -> Array | dict[str, Variable]:
     """The lists in an object, named like `system.A`, or the table that pandas wrote."""
     check_size((), source.text.count(","))
     try:
@@ -35,7 +35,7 @@ def read(source: Source) -> Array | dict[str, Variable]:
     if isinstance(content, list):
         values, columns = _records(content), entries.named_columns(list(content[0]))
         if columns and "table" not in source.layout:
-            return entries.interpret(source, entries.Grid(values[:, columns], listed=True))
+            return entries.interpret(source, entries.ParsedTable(values[:, columns], listed=True))
         if values.size == 1 or (len(values) == 1 and not source.vector):
             raise DuhamelError("The file holds no numeric array.")
         return values
@@ -80,5 +80,5 @@ def _lists(content: dict[str, Any], prefix: str) -> Iterator[tuple[str, list[Any
             yield prefix + key, value
 
 
-def _array(source: Source, value: list[Any]) -> np.ndarray:
+def _array(source: SourceFile, value: list[Any]) -> np.ndarray:
     return as_numbers(value, "The list")

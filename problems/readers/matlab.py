@@ -17,7 +17,7 @@ import scipy.io
 import scipy.sparse as sp
 
 from duhamel.model.linalg.arrays import as_numbers, check_size
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.variables import (
     Array,
     Variable,
@@ -49,13 +49,13 @@ _COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
 Element = tuple[int, memoryview]
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SourceFile) -> bool:
     """Whether this is a binary .mat file."""
     data = source.data
     return data[_HEADER_BYTES - 4 : _HEADER_BYTES] in _BYTE_ORDERS or _is_version_4(data)
 
 
-def variables(source: Source) -> dict[str, Variable]:
+def variables(source: SourceFile) -> dict[str, Variable]:
     """The numeric arrays in the file. A field of a struct is named like `Problem.A`."""
     data = source.data
     with parsing("MATLAB"):

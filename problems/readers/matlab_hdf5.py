@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from duhamel.model.errors import missing_extra
 from duhamel.model.linalg.arrays import as_numbers, check_size
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.variables import Array, Variable, check_dense, checked_sparse, parsing
 
 _KIND = "MATLAB 7.3"
@@ -19,7 +19,7 @@ _NUMERIC = ("double", "single", "logical", "int", "uint")
 _MAX_DEPTH = 8
 
 
-def variables(source: Source) -> dict[str, Variable]:
+def variables(source: SourceFile) -> dict[str, Variable]:
     """The numeric arrays in the file. A field of a struct is named like `Problem.A`."""
     try:
         import h5py

@@ -14,7 +14,7 @@ import scipy.sparse as sp
 
 from duhamel.model.linalg.arrays import as_numbers, check_size
 from duhamel.problems.readers.entries import MIRRORS
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.text import (
     BLOCK_CHARACTERS,
     DecimalMarks,
@@ -61,7 +61,7 @@ class _File:
         return next(itertools.islice(rows, entry, None))[0]
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SourceFile) -> bool:
     """Whether the text has a Matrix Market banner near its start."""
     return _BANNER.search(source.head) is not None
 
@@ -72,7 +72,7 @@ def check_start(start: bytes) -> None:
         _parse_header(decode(start))
 
 
-def read(source: Source) -> Array:
+def read(source: SourceFile) -> Array:
     """The matrix in a file: sparse for the coordinate format, dense for the array format."""
     file = _parse_header(source.text)
     numbers = _parse_entries(file)

@@ -12,7 +12,7 @@ from numpy.lib import format as npy
 
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import as_numbers, check_size
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.variables import (
     Variable,
     check_bytes,
@@ -27,12 +27,12 @@ _PICKLED = (
 )
 
 
-def read_npy(source: Source) -> np.ndarray:
+def read_npy(source: SourceFile) -> np.ndarray:
     """The array in a .npy file."""
     return _load_dense(io.BytesIO(source.data))
 
 
-def npz_variables(source: Source) -> dict[str, Variable]:
+def npz_variables(source: SourceFile) -> dict[str, Variable]:
     """The numeric arrays in an .npz file, or its one sparse matrix."""
     data = source.data
     with parsing(".npz"):

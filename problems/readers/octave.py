@@ -9,7 +9,7 @@ import numpy as np
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import as_numbers, check_size
 from duhamel.problems.readers import entries
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.text import number_stream
 from duhamel.problems.readers.variables import Array, Variable, check_dense, parsed
 
@@ -18,12 +18,12 @@ _VARIABLE = re.compile(
 )
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SourceFile) -> bool:
     """Whether the text declares a variable as Octave does."""
     return "# type: " in source.head and _VARIABLE.search(source.head) is not None
 
 
-def variables(source: Source) -> dict[str, Variable]:
+def variables(source: SourceFile) -> dict[str, Variable]:
     """The numeric variables, and the numeric fields of structs."""
     text = source.text
     found: dict[str, Variable] = {}
@@ -38,7 +38,7 @@ def variables(source: Source) -> dict[str, Variable]:
     return found
 
 
-def _load(source: Source, kind: str, sizes: dict[str, int], body: str) -> Array:
+def _load(source: SourceFile, kind: str, sizes: dict[str, int], body: str) -> Array:
     shape: tuple[int, ...] = (sizes.get("rows", 0), sizes.get("columns", 0))
     sparse, parts = "sparse" in kind, 1 + ("complex" in kind)
     check_size(shape, sizes.get("nnz", 0) if sparse else 0)

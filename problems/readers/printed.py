@@ -13,7 +13,7 @@ from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import as_numbers
 from duhamel.problems.readers import entries, table
 from duhamel.problems.readers.cells import ONLY_NUMBERS
-from duhamel.problems.readers.source import Source, Unknowns
+from duhamel.problems.readers.source import SourceFile, Unknowns
 from duhamel.problems.readers.text import (
     ABRIDGED,
     at_line,
@@ -53,7 +53,7 @@ _SIGNS = (
 )
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SourceFile) -> bool:
     """Whether the text has one of the marks of a display."""
     head = source.head
     return _is_r_vector(source, head) or any(
@@ -61,7 +61,7 @@ def recognises(source: Source) -> bool:
     )
 
 
-def read(source: Source) -> Array | dict[str, Variable]:
+def read(source: SourceFile) -> Array | dict[str, Variable]:
     """The array shown, or those shown under names."""
     text = _ASIDE.sub(partial(_blank, source.text), source.text)
     names = list(_NAME.finditer(text))
@@ -92,7 +92,7 @@ def _blank(text: str, aside: re.Match[str]) -> str:
     return ""
 
 
-def _display(source: Source, text: str, first: int) -> Array:
+def _display(source: SourceFile, text: str, first: int) -> Array:
     factor = 1 + 0j
     if found := _FACTOR.search(text):
         line = first + line_at(text, found.start()) - 1
@@ -115,7 +115,7 @@ def _display(source: Source, text: str, first: int) -> Array:
         return array if factor == 1 else array * factor.real
 
 
-def _dense(source: Source, text: str, first: int) -> Array:
+def _dense(source: SourceFile, text: str, first: int) -> Array:
     if "omitted" in text and "max.print" in text:
         raise DuhamelError(ABRIDGED)
     if "sparse Matrix of class" in text:
@@ -156,7 +156,7 @@ def _dense(source: Source, text: str, first: int) -> Array:
     return np.hstack(parts)
 
 
-def _is_r_vector(source: Source, text: str) -> bool:
+def _is_r_vector(source: SourceFile, text: str) -> bool:
     return source.vector and "[1]" in text and bool(_R_VECTOR.search(text))
 
 
@@ -172,7 +172,7 @@ def _r_vector(text: str, first: int) -> np.ndarray:
     return as_numbers(values, "The vector")
 
 
-def _sparse(source: Source, text: str, first: int) -> Array:
+def _sparse(source: SourceFile, text: str, first: int) -> Array:
     """One `(row, column) value` to a line."""
     places, values, titles = [], [], ""
     for number, line in enumerate(text.split("\n"), first):

@@ -13,7 +13,7 @@ import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import as_numbers, check_size
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.variables import Array, Variable, check_dense, checked_sparse, parsing
 
 # PETSc's MAT_FILE_CLASSID and VEC_FILE_CLASSID, and the count of entries that marks a dense matrix.
@@ -38,12 +38,12 @@ class _Cursor:
         return array
 
 
-def is_petsc(source: Source) -> bool:
+def is_petsc(source: SourceFile) -> bool:
     """Whether the file opens with the code of a PETSc matrix or vector."""
     return _petsc_integer(source.data) is not None
 
 
-def petsc_variables(source: Source) -> dict[str, Variable]:
+def petsc_variables(source: SourceFile) -> dict[str, Variable]:
     """The matrices as A, A2, ... and the vectors as b, b2, ..., in the order of the file."""
     readings = {}
     for scalar in _PETSC_SCALARS:
@@ -99,7 +99,7 @@ def _petsc_objects(data: bytes, integer: str, scalar: str) -> dict[str, Variable
     return found
 
 
-def is_qc_cfd(source: Source) -> bool:
+def is_qc_cfd(source: SourceFile) -> bool:
     """Whether the sizes at the start account for the file, as a qc-cfd matrix or vector."""
     data = source.data
     if len(data) >= 16 and len(data) == 8 + 8 * int.from_bytes(data[:8], "little"):
@@ -111,7 +111,7 @@ def is_qc_cfd(source: Source) -> bool:
     return real == 1 and min(rows, columns, count) > 0 and len(data) == size
 
 
-def read_qc_cfd(source: Source) -> Array:
+def read_qc_cfd(source: SourceFile) -> Array:
     """A matrix is its values, column indices and row starts; a vector, its length and values."""
     data = source.data
     if len(data) % 8 == 0:

@@ -50,7 +50,7 @@ class Unknowns:
 
 
 @dataclass
-class Source:
+class SourceFile:
     """The content of one file.
 
     Attributes:

@@ -9,8 +9,8 @@ from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import MAX_ENTRIES, check_size
 from duhamel.problems.readers import entries, headings
 from duhamel.problems.readers.cells import EMPTY_CELL, Dialect, Line, RowParser, content_lines
-from duhamel.problems.readers.entries import Grid
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.entries import ParsedTable
+from duhamel.problems.readers.source import SourceFile
 from duhamel.problems.readers.text import at_line, check_no_scale, quote
 from duhamel.problems.readers.variables import Array, check_dense
 
@@ -21,7 +21,7 @@ _SPARE_LINES = 100_000
 _ONE_LINE = re.compile(r"(?:[-+.\deE/]+(?:(?:,? +|,(?=-))[-+.\deE/]+)+ *(?:; *|$)){2,}")
 
 
-def read(source: Source) -> Array:
+def read(source: SourceFile) -> Array:
     """The matrix in a table, or the one whose entries the table lists."""
     text = source.text
     if len(text) < 10_000 and _ONE_LINE.fullmatch(text.strip()) and not source.vector:
@@ -34,7 +34,9 @@ def read(source: Source) -> Array:
     return entries.interpret(source, table._replace(listed=table.listed or bool(suffix)))
 
 
-def parse(source: Source, text: str, first: int = 1, dialect: Dialect | None = None) -> Grid:
+def parse(
+    source: SourceFile, text: str, first: int = 1, dialect: Dialect | None = None
+) -> ParsedTable:
     """The numbers in a text that starts on line `first`, without what surrounds them."""
     count = text.count("\n") + 1
     if count > MAX_ENTRIES + _SPARE_LINES:
@@ -66,7 +68,7 @@ def parse(source: Source, text: str, first: int = 1, dialect: Dialect | None = N
 
 
 def _note_skipped(
-    source: Source, top: headings.Survey, parser: RowParser, values: np.ndarray
+    source: SourceFile, top: headings.Survey, parser: RowParser, values: np.ndarray
 ) -> None:
     """Say what text was passed over, unless there is too little else to call a matrix."""
     wordy = top.titles[:1] or top.rows[: top.labelled] or ([parser.noted] if parser.noted else [])

@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import as_numbers, check_size
 from duhamel.model.linalg.sparse_checks import check_sparse
-from duhamel.problems.readers.source import Source
+from duhamel.problems.readers.source import SourceFile
 
 MAX_BYTES = 2**29
 _NAMES_SHOWN = 8
@@ -33,7 +33,7 @@ class Variable:
     load: Callable[[], Array]
 
 
-def parsed(source: Source, parse: Callable[[Source], Array]) -> Variable:
+def parsed(source: SourceFile, parse: Callable[[SourceFile], Array]) -> Variable:
     """A variable that must be parsed to learn its shape. Its notes or error wait for its choice."""
     trial = replace(source, notes=[], unknowns=replace(source.unknowns))
     try:
@@ -87,7 +87,7 @@ def checked_sparse(matrix: Any) -> sp.csr_array:
     return sp.csr_array((as_numbers(entries.data, "The array"), entries.coords), matrix.shape)
 
 
-def choose(variables: dict[str, Variable], source: Source) -> Array:
+def choose(variables: dict[str, Variable], source: SourceFile) -> Array:
     """Load the variable that the user named or, without a name, the evident one."""
     if not variables:
         raise DuhamelError("The file holds no numeric array.")
@@ -138,7 +138,7 @@ def _evident_rhs(variables: dict[str, Variable]) -> str | None:
     return _only(_named(variables, _RHS_NAMES) or list(variables))
 
 
-def _evident_matrix(variables: dict[str, Variable], source: Source) -> str | None:
+def _evident_matrix(variables: dict[str, Variable], source: SourceFile) -> str | None:
     shapes = {name: variable.shape for name, variable in variables.items()}
     matrices = [key for key, s in shapes.items() if s is None or (len(s) == 2 and min(s) > 1)]
     named = _named(variables, ("A",))
