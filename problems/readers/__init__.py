@@ -1,4 +1,4 @@
-"""Matrices and right-hand sides from files, as people save them."""
+"""Matrices and right-hand sides from exported files and from pasted text."""
 
 from duhamel.problems.readers.files import read_matrix, read_system, read_vector
 

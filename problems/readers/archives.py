@@ -11,7 +11,7 @@ from pathlib import PurePosixPath
 
 from duhamel.model.errors import DuhamelError
 from duhamel.problems.readers.source import SourceFile
-from duhamel.problems.readers.variables import check_bytes, parsing, unclear
+from duhamel.problems.readers.variables import check_bytes, choice_error, parsing
 
 Members = dict[str, tuple[int, Callable[[], bytes]]]
 
@@ -28,7 +28,6 @@ def zip_names(source: SourceFile) -> list[str]:
 
 
 def zip_member(source: SourceFile) -> SourceFile:
-    """The member that the user named, or the evident one."""
     with parsing("zip"):
         archive = zipfile.ZipFile(io.BytesIO(source.data))
         files = [item for item in archive.infolist() if not item.is_dir()]
@@ -36,7 +35,6 @@ def zip_member(source: SourceFile) -> SourceFile:
 
 
 def tar_member(source: SourceFile) -> SourceFile:
-    """The member that the user named, or the evident one."""
     with parsing("tar"), tarfile.open(fileobj=io.BytesIO(source.data), mode="r:") as archive:
 
         def read(item: tarfile.TarInfo) -> bytes:
@@ -51,6 +49,7 @@ def _stem(name: str) -> str:
 
 
 def _pick(source: SourceFile, members: Members) -> SourceFile:
+    """The member named in FILE:NAME, or else the only one whose name suits A or b."""
     names = [name for name in members if not _CLUTTER.search(name)]
     if not names:
         raise DuhamelError("The archive holds no matrix file.")
@@ -65,7 +64,7 @@ def _pick(source: SourceFile, members: Members) -> SourceFile:
         chosen = (rhs if source.vector else main or others) or (names if len(names) == 1 else [])
         problem = f"It is not clear which file is {'b' if source.vector else 'A'}"
     if len(chosen) != 1:
-        raise unclear(problem, dict.fromkeys(names))
+        raise choice_error(problem, dict.fromkeys(names))
     size, read = members[chosen[0]]
     check_bytes(size, "The decompressed file")
     if source.selector is None and len(names) > 1:

@@ -33,7 +33,7 @@ _BEFORE = re.compile(
 )
 _AFTER = re.compile(
     r"(?:\s*,\s*(?:dtype|shape|device|requires_grad)=(?:\([\d, ]*\)|[\w.':]+))*(?:\s*\))*"
-    rf"(?P<turn>\.T|\.?')?(?:[ \t]*\.?(?P<operation>[*/])[ \t]*(?P<by>{_SCALAR}))?"
+    rf"(?P<transpose>\.T|\.?')?(?:[ \t]*\.?(?P<operation>[*/])[ \t]*(?P<by>{_SCALAR}))?"
     r"[ \t]*(?://[ \t]*MatrixForm)?[ \t]*(?:[;,.]?[ \t]*(?=\n|\Z)|;)"
 )
 _PROMPT = re.compile(r"(?m)^[ \t]*(?:In|Out) ?\[\d+\](?://MatrixForm)?:?=?")
@@ -48,16 +48,16 @@ _WRAPPED_LINE = 50
 
 
 class _Group(NamedTuple):
-    """The text inside an outermost pair of brackets, and what is done to it outside them."""
+    """The text in an outermost pair of brackets, with any factor or transpose beside them."""
 
     line: int
     body: str
     factor: complex
-    turn: str | None
+    transpose: str | None
 
 
 def recognises(source: SourceFile) -> bool:
-    """Whether numbers stand in brackets, and no row of them outside."""
+    """Whether the text has numbers in brackets, and no row of numbers outside them."""
     head = source.head
     if "structure(c(" in head or _LATEX.search(head):
         return True
@@ -65,7 +65,7 @@ def recognises(source: SourceFile) -> bool:
         return False
     if re.search(r"nnz = \d+ \[", head):  # Octave's display of a sparse matrix.
         return False
-    head = _plain(head)
+    head = _normalised(head)
     outside, end = [], 0
     for start, stop in _spans(head):
         outside.append(head[end:start])
@@ -76,8 +76,8 @@ def recognises(source: SourceFile) -> bool:
 
 
 def read(source: SourceFile) -> Array | dict[str, Variable]:
-    """The array in the text, or those that it names."""
-    text = _plain(_DPUT.sub(_from_dput, _LATEX.sub(_from_latex, source.text)))
+    """A single unnamed array, or else every array in the text by its name."""
+    text = _normalised(_DPUT.sub(_from_dput, _LATEX.sub(_from_latex, source.text)))
     if "\\begin" in source.text:
         text = re.sub(r"\$|\\[][]|\\(?:begin|end)\{equation\*?\}", "", text)
     arrays = _statements(source, text)
@@ -86,7 +86,7 @@ def read(source: SourceFile) -> Array | dict[str, Variable]:
     return {name: parsed(source, partial(_array, groups=groups)) for name, groups in arrays.items()}
 
 
-def _plain(text: str) -> str:
+def _normalised(text: str) -> str:
     if "#" in text or "%" in text:
         text = re.sub(r"(?m)#.*|(?<![\d.])%(?! *[],;\d]).*", "", text)
     if "//" in text:
@@ -98,7 +98,7 @@ def _plain(text: str) -> str:
 
 def _from_latex(found: re.Match[str]) -> str:
     body = re.sub(r"\\sqrt\{([^{}]*)\}", r" sqrt(\1)", found[1].replace("\n", " "))
-    # After a digit, a fraction may make a mixed number. It is left, and so refused.
+    # After a digit, a fraction may be part of a mixed number. It is left for the parser to refuse.
     body = re.sub(r"(?<!\d)(?<!\d )\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", body)
     body = re.sub(r"\^\{([^{}]*)\}", r"^(\1)", re.sub(r"\\cdot\b|\\times", "*", body))
     rows = [row for row in body.replace("\\pi", " pi").split("\\\\") if row.strip()]
@@ -147,7 +147,7 @@ def _statements(source: SourceFile, text: str) -> dict[str, list[_Group]]:
             )
         between += enumerate(gap[: before.start()].split("\n"), first)
         body = text[start + 1 : stop - 1]
-        group = _Group(line, body, _factor(before["factor"], after, line), after["turn"])
+        group = _Group(line, body, _factor(before["factor"], after, line), after["transpose"])
         # Sympy and Sage print each row in brackets of its own.
         if (
             groups
@@ -168,17 +168,14 @@ def _statements(source: SourceFile, text: str) -> dict[str, list[_Group]]:
 
 
 def _is_row(group: _Group) -> bool:
-    return group.factor == 1 and not group.turn and not re.search(r"[\[{;\n]", group.body)
+    return group.factor == 1 and not group.transpose and not re.search(r"[\[{;\n]", group.body)
 
 
 def _factor(prefix: str | None, after: re.Match[str], line: int) -> complex:
     left, right = (evaluate(text) if text else 1 for text in (prefix, after["by"]))
-    # In `/1/3` the second stroke does not make a fraction.
-    if (
-        not left
-        or not right
-        or (after["operation"] == "/" and re.fullmatch(r"[^(]*/.*", after["by"]))
-    ):
+    # `[...]/1/3` divides twice, so it must not be read as a division by the fraction 1/3.
+    divides_twice = after["operation"] == "/" and re.fullmatch(r"[^(]*/.*", after["by"])
+    if not left or not right or divides_twice:
         raise at_line(line, "The factor beside the brackets must be a number other than 0.")
     return left / right if after["operation"] == "/" else left * right
 
@@ -213,8 +210,8 @@ def _array(source: SourceFile, groups: list[_Group]) -> Array:
                 line, f"This row has {len(part)} entries, but the first has {len(parts[0])}."
             )
     values = np.array(parts)
-    if group.turn:
-        values = values.conj().T if group.turn == "'" else values.T
+    if group.transpose:
+        values = values.conj().T if group.transpose == "'" else values.T
     if group.factor != 1:
         with np.errstate(all="ignore"):
             values = values * group.factor
@@ -240,7 +237,7 @@ def _rows(source: SourceFile, group: _Group) -> list[tuple[int, str]]:
                 rows.append((line, inner[1]))
                 end, line = inner.end(), line + inner[1].count("\n")
         return rows
-    # MATLAB continues a row with three points. NumPy's, after a number and a space, are alike.
+    # "..." at the end of a line continues a row in MATLAB, but marks omissions in a NumPy vector.
     if re.search(r"\.\.\.[ \t]*\n", body) and (";" in body or not source.vector):
         body = re.sub(r"\.\.\.[ \t]*\n", " ", body)
     lines = body.strip().split("\n")

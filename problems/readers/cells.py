@@ -20,7 +20,7 @@ from duhamel.problems.readers.text import (
 
 Line = tuple[int, str]
 
-#: A missing value among a single column's numbers, and a blank line anywhere else.
+#: A line with only this is a missing value in a table of one column, and is otherwise skipped.
 EMPTY_CELL = '""'
 ONLY_NUMBERS = re.compile(r"""(?i)(?=\D*\d)[\d\s.,;|"'()*/^+\-edijm]*""")
 # A spreadsheet's #N/A and #DIV/0! are missing values, not comments.
@@ -38,7 +38,7 @@ _SPACED_COMPLEX = re.compile(r"(?i)(?<=[\d.]) ([+-]) (?=(?:[\d.][\d.,ed+*-]{0,40
 _BORDERS = str.maketrans(dict.fromkeys("⎡⎢⎣⎤⎥⎦⎛⎜⎝⎞⎟⎠", " "))
 _SPACED = re.compile(r"[\d.)ij] +[-+\d.(ij]")
 # Text that changes the number before it, or stands for one, is not a remark.
-_NOT_A_NOTE = re.compile(
+_NOT_A_REMARK = re.compile(
     r"(?i)(?:pi|π|inf|nan|[kmeij]|im|thousands?|millions?|billions?|percent)$|[xe][-+ ]?\d|\w+[(\[]"
 )
 
@@ -68,7 +68,7 @@ def is_word(cell: str) -> bool:
     return bool(re.match(r"[^\d.+(-]|.*[^\W\d]{3}", cell)) and to_number(cell) is None
 
 
-def without_note(line: Line) -> Line:
+def without_remark(line: Line) -> Line:
     """The line up to any words that follow its numbers."""
     return line[0], re.sub(
         r"""(?<=[\d.])([ij]?\)?"?[,;|\s])[,;|\s]*"?[^\W\d]{2}.*""", r"\1", line[1]
@@ -106,20 +106,20 @@ class Dialect:
             cells.pop()
         return cells
 
-    def is_note(self, cells: list[str]) -> bool:
+    def is_remark(self, cells: list[str]) -> bool:
         """Whether these cells, which follow a row's numbers, are a remark on the row."""
         cells = [cell for cell in cells if cell]
-        if not cells or not is_word(cells[0]) or _NOT_A_NOTE.match(cells[0]):
+        if not cells or not is_word(cells[0]) or _NOT_A_REMARK.match(cells[0]):
             return False
         if self.delimiter is None:
             return bool(re.match(r"[(\[<#!]*[^\W\d]{2}|[#!]", cells[0]))
         return cells[0][0] not in "*/^×" and all(to_number(cell) is None for cell in cells[1:])
 
-    def before_note(self, cells: list[str]) -> list[str]:
+    def before_remark(self, cells: list[str]) -> list[str]:
         """The cells up to the last number, if a remark follows it."""
         start = int(is_word(cells[0]))
         end = next((k for k in range(start, len(cells)) if to_number(cells[k]) is None), 0)
-        return cells[:end] if end > start and self.is_note(cells[end:]) else cells
+        return cells[:end] if end > start and self.is_remark(cells[end:]) else cells
 
 
 def dialect_of(lines: list[Line], *, vector: bool, rectangular: bool) -> Dialect:
@@ -165,22 +165,22 @@ def _delimiter(text: str, lines: list[Line], vector: bool) -> str | None:
 
 @dataclass
 class RowParser:
-    """Turns lines into rows of numbers, and keeps what it sets aside.
+    """Turns lines into rows of numbers, and records the labels and remarks that it skips.
 
     Attributes:
         first: The first row, which sets the number of cells.
         labelled: Whether the first cell of a row is a label.
-        noted: The first line that ends in a remark.
+        remarked: The first line that ends in a remark.
     """
 
     dialect: Dialect
     first: Line
     labelled: bool
     labels: list[str] = field(default_factory=list)
-    noted: Line | None = None
+    remarked: Line | None = None
 
     def __post_init__(self) -> None:
-        self.width = len(self.dialect.before_note(self.dialect.split(self.first)))
+        self.width = len(self.dialect.before_remark(self.dialect.split(self.first)))
         # Semicolons go with decimal commas, and so with points that group thousands.
         self.marks = DecimalMarks("." if self.dialect.delimiter == ";" else ",")
 
@@ -192,9 +192,10 @@ class RowParser:
 
     def _row(self, line: Line) -> list[complex]:
         number, cells = line[0], self.dialect.split(line)
-        if self.dialect.is_note(cells[self.width :]):
-            cells, self.noted = cells[: self.width], self.noted or line
-        self.labels += cells[: self.labelled]
+        if self.dialect.is_remark(cells[self.width :]):
+            cells, self.remarked = cells[: self.width], self.remarked or line
+        if self.labelled:
+            self.labels.append(cells[0])
         values = [finite_number(cell, number) for cell in cells[self.labelled :]]
         if len(cells) != self.width:
             raise at_line(
@@ -207,9 +208,9 @@ class RowParser:
         return values
 
     def _plain(self, lines: list[Line]) -> np.ndarray | None:
-        """The fast path, for rows that NumPy can parse after a change of spelling."""
+        """The fast path: the rows as NumPy parses them, or None if they need `_row`."""
         delimiter, labels = self.dialect.delimiter, []
-        ends = " \t" + (delimiter or "") + ";" * self.dialect.terminated
+        ends = " \t" + (delimiter or "") + (";" if self.dialect.terminated else "")
         rows = [content.rstrip(ends) for _, content in lines]
         if self.labelled:
             gap = delimiter or " \t"

@@ -7,15 +7,15 @@ from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import MAX_ENTRIES
 from duhamel.problems.readers import matrix_market
 
-#: Only the row of a full table has so many cells on a line.
+#: A line with more cells than this is taken for a row of a dense matrix.
 _WIDE = 100
 #: The cells of a row that may be a label or a remark.
 _SPARE_CELLS = 2
 _NOT_ONE_TABLE = re.compile(rb"[\0=\[{]|# name")
 
 
-def watched(blocks: Iterable[bytes]) -> Iterator[bytes]:
-    """The same blocks, until they declare too large a matrix or hold too large a table."""
+def within_limits(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    """Yield the blocks, and raise once a header or a count of cells exceeds the size limits."""
     counting, cells = False, 0
     for index, block in enumerate(blocks):
         if index == 0:
@@ -32,11 +32,11 @@ def watched(blocks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def _cells(line: bytes) -> int:
-    """The entries on a line of a wide table, or fewer."""
+    """A lower bound on the entries on a line. It is 0 unless the line is a row of a wide table."""
     start = line[:500].lstrip()
     if len(start) < _WIDE or start[:1] in b"#%/" or b'"' in start[50:] or b" + " in start:
         return 0
-    # Of two marks, the later in this list may lie within a number.
+    # Commas and spaces are tried last, since they can also occur within a number.
     delimiter = next((mark for mark in (b";", b"|", b"\t") if mark in start), None)
     if delimiter is None and b"," in start and not re.search(rb"\d +[-+\d]", start):
         delimiter = b","

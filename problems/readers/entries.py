@@ -68,11 +68,11 @@ def interpret(source: SourceFile, table: ParsedTable) -> Array:
     if source.vector and source.unknowns.nodes is not None and values.shape[1] == 3:
         return _abaqus_load(source, values, source.unknowns.nodes)
     if not source.vector and "table" not in source.layout:
-        insisted = table.listed or bool(source.layout & {"triplets", "summed"})
-        if values.shape[1] in LIST_WIDTHS and _is_list(source, table, insisted):
+        declared = table.listed or bool(source.layout & {"triplets", "summed"})
+        if values.shape[1] in LIST_WIDTHS and _is_list(source, table, declared):
             read = _abaqus if values.shape[1] == _ABAQUS_WIDTH else _triplets
             return read(source, values)
-        if insisted:
+        if declared:
             raise DuhamelError(
                 "This is not a list of entries, which has a row, a column and a value on each "
                 "line, with whole numbers as indices. If it is Matrix Market, the banner is "
@@ -128,7 +128,7 @@ def _has_pairs(matrix: sp.csr_array) -> bool:
     return bool(sp.triu(pattern.multiply(pattern.T), 1).count_nonzero())
 
 
-def _is_list(source: SourceFile, table: ParsedTable, insisted: bool) -> bool:
+def _is_list(source: SourceFile, table: ParsedTable, declared: bool) -> bool:
     values = table.values
     count, width = values.shape
     indices = values[:, : 4 if width == _ABAQUS_WIDTH else 2]
@@ -139,7 +139,7 @@ def _is_list(source: SourceFile, table: ParsedTable, insisted: bool) -> bool:
         if indices[:, 1::2].min() < 1 or indices[:, 1::2].max() > _MAX_DOF:
             return False
         indices = _number_nodes(indices)[1] + 1
-    if insisted or indices.min() < 0:
+    if declared or indices.min() < 0:
         return bool(indices.min() >= 0)
     if width == 3 and _may_be_size_line(values):
         indices = indices[1:] if _is_size_line(values) else indices
@@ -147,7 +147,7 @@ def _is_list(source: SourceFile, table: ParsedTable, insisted: bool) -> bool:
     if not _leaves_no_gap(indices, square=not source.rectangular, triangle=triangle):
         return False
     if count == width:
-        return not table.named and _settle_square(source, table, indices, triangle)
+        return not table.named and _square_is_list(source, table, indices, triangle)
     if (source.rectangular or width == 4) and not triangle:
         kind = "row, column and value" if width == 3 else "entries"
         raise DuhamelError(f"This may be a {count} x {width} matrix or a list of {kind}. {_EITHER}")
@@ -165,10 +165,10 @@ def _leaves_no_gap(indices: np.ndarray, *, square: bool, triangle: bool) -> bool
     return all(np.bincount(line).all() for line in indices.T) and not (square and np.ptp(sizes))
 
 
-def _settle_square(
+def _square_is_list(
     source: SourceFile, table: ParsedTable, indices: np.ndarray, triangle: bool
 ) -> bool:
-    """A square table is a matrix, unless it looks as much like a list."""
+    """Whether a square table is a list of entries. Raises if both readings are plausible."""
     values, size = table.values, len(np.unique(indices))
     if len(np.unique(indices, axis=0)) < len(indices) or not values[:, -1].all():
         return False
@@ -191,7 +191,7 @@ def _may_be_size_line(values: np.ndarray) -> bool:
 
 
 def _is_size_line(values: np.ndarray) -> bool:
-    """As an entry, it would repeat another, or lie beyond a list that counts from 0."""
+    """Whether the first line, as an entry, would repeat one or lie outside a 0-based list."""
     sizes, rest = values[0, :2].real, values[1:, :2].real
     return bool((rest == sizes).all(axis=1).any() or (rest.min() == 0 and (rest < sizes).all()))
 
@@ -213,17 +213,13 @@ def _triplets(source: SourceFile, values: np.ndarray) -> sp.csr_array:
     base = int(indices.min() > 0)
     if shape is None:
         shape = tuple((indices.max(axis=0) + 1 - base).tolist())
-        # A square system is wanted, so a list that stops short has an empty row or column.
-        shape = (
-            shape
-            if source.rectangular and not source.layout & MIRRORS.keys()
-            else (max(shape),) * 2
-        )
+        if not source.rectangular or source.layout & MIRRORS.keys():
+            shape = (max(shape), max(shape))  # A must be square, so pad it with zeros.
     entries = values[:, 2] + 1j * values[:, 3] if values.shape[1] == 4 else values[:, 2]
     matrix = assemble(source, indices, entries, shape, base)
     sides = [sp.tril(matrix, -1).nnz > 0, sp.triu(matrix, 1).nnz > 0]
-    told = source.layout & {"triplets", *MIRRORS}
-    if sum(sides) == 1 and shape[0] == shape[1] and not told:
+    layout_given = source.layout & {"triplets", *MIRRORS}
+    if sum(sides) == 1 and shape[0] == shape[1] and not layout_given:
         raise DuhamelError(
             f"The entries listed are all in the {'lower' if sides[0] else 'upper'} triangle. Use "
             "--layout symmetric to mirror them, or --layout triplets if A is triangular."
@@ -240,7 +236,7 @@ def _node_keys(pairs: np.ndarray) -> np.ndarray:
 
 
 def _number_nodes(indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct pairs of node and degree of freedom in order, and each entry's two places."""
+    """The sorted keys of the (node, dof) pairs, and each entry's row and column among them."""
     nodes, places = np.unique(_node_keys(indices.reshape(-1, 2)), return_inverse=True)
     return nodes, places.reshape(-1, 2)
 
@@ -257,7 +253,7 @@ def _abaqus(source: SourceFile, values: np.ndarray) -> sp.csr_array:
 
 
 def _abaqus_load(source: SourceFile, values: np.ndarray, nodes: np.ndarray) -> np.ndarray:
-    """A list of node, degree of freedom and load. A single row of three may be b itself."""
+    """b from lines of node, degree of freedom and load. A single row of three may be b itself."""
     keys = _node_keys(values[:, :2].real)
     known = np.isin(keys, nodes) & (values[:, :2] == np.round(values[:, :2].real)).all(axis=1)
     if len(values) == 1 and len(nodes) == 3:

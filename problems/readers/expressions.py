@@ -31,7 +31,7 @@ _OPERATORS: dict[type, Callable[..., complex]] = {
     ast.Div: operator.truediv,
     ast.Pow: operator.pow,
     ast.UAdd: operator.pos,
-    ast.USub: lambda value: 0 - value,  # Not -value, whose imaginary part -0 would turn a root.
+    ast.USub: lambda value: 0 - value,  # With -value, the imaginary -0 makes sqrt(-1) = -i.
 }
 _REWRITES = {
     r"`+[\d.]*": "",  # Mathematica's mark of precision.

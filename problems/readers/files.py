@@ -18,7 +18,7 @@ import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError
 from duhamel.problems.readers import entries
-from duhamel.problems.readers.early_limits import watched
+from duhamel.problems.readers.early_limits import within_limits
 from duhamel.problems.readers.formats import FORMATS
 from duhamel.problems.readers.source import SourceFile, parse_layout
 from duhamel.problems.readers.variables import Array, check_bytes, choose
@@ -31,12 +31,13 @@ _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 _BLOCK_BYTES = 1 << 22
-# The readers of these formats act on every word of a layout themselves.
+# These formats' readers apply the layouts header, labels, triplets and summed. `_read` does it
+# for the others.
 _TABLES = ("Excel", "brackets", "display", "table")
 
 
 class LoadedSystem(NamedTuple):
-    """A system as read, what a report should say of the reading, and each file's hash."""
+    """A and b, the notes for the report on how they were read, and each file's hash."""
 
     matrix: Array
     rhs: np.ndarray | None
@@ -53,17 +54,17 @@ def read_system(
         path: The file of A. `FILE:NAME` selects a variable, a sheet or a member of an archive.
         rhs: The file of b, likewise.
         layout: Words of `LAYOUTS`, which decide between two readings of A's file.
-        rectangular: Whether A may be rectangular, so that a tall table is not plainly a list.
+        rectangular: Whether A may be rectangular, so that a tall table need not list entries.
     """
     words = parse_layout(layout)
-    with _naming(path):
+    with _errors_naming(path):
         source, digest = _open(path, layout=words, rectangular=rectangular)
         matrix = _matrix(source)
     notes, unknowns = _notes(source), source.unknowns
     if rhs is None:
         return LoadedSystem(matrix, None, (*notes, *_unused_rhs(source)), {"file": digest})
     unknowns.count = matrix.shape[0]
-    with _naming(rhs):
+    with _errors_naming(rhs):
         source, rhs_digest = _open(rhs, vector=True, unknowns=unknowns)
         vector = _vector(source)
     notes = tuple(dict.fromkeys([*notes, *_notes(source)]))
@@ -80,12 +81,12 @@ def read_matrix(path: Path, *, layout: str | None = None) -> Array:
 
 def read_vector(path: Path) -> np.ndarray:
     """The single row or column in any file that `read_matrix` reads, as a 1-D array."""
-    with _naming(path):
+    with _errors_naming(path):
         return _vector(_open(path, vector=True)[0])
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def _errors_naming(path: Path) -> Iterator[None]:
     try:
         yield
     except DuhamelError as error:
@@ -98,7 +99,7 @@ def _notes(source: SourceFile) -> tuple[str, ...]:
 
 def _unused_rhs(source: SourceFile) -> Iterator[str]:
     if names := source.unused_rhs:
-        listing = ", ".join(map(repr, names[:3])) + ", ..." * (len(names) > 3)
+        listing = ", ".join(map(repr, names[:3])) + (", ..." if len(names) > 3 else "")
         option = shlex.quote(f"{source.path}:{names[0]}")
         yield (
             f"{source.name} also holds {listing}, which is not used. "
@@ -133,7 +134,7 @@ def _read(source: SourceFile, *, inside: bool = False) -> Array:
             raise DuhamelError("The archive holds another archive. Unpack it.")
         return _read(replace(found, data=_decompress(found.data)), inside=True)
     if isinstance(found, dict):
-        # What a member of an archive holds cannot be named in FILE:NAME.
+        # FILE:NAME cannot select a variable inside an archive's member, so none is offered as b.
         found = choose(found, replace(source, unused_rhs=[]) if inside else source)
     elif source.selector is not None:
         raise DuhamelError(
@@ -182,9 +183,9 @@ def _decompress(data: bytes) -> bytes:
 
 
 def _read_limited(stream: io.BufferedIOBase, what: str) -> bytes:
-    """Pipes and compressed streams do not say how long they are."""
+    """The stream's bytes, checked block by block since a pipe's length is not known before."""
     content = io.BytesIO()
-    for block in watched(iter(lambda: stream.read(_BLOCK_BYTES), b"")):
+    for block in within_limits(iter(lambda: stream.read(_BLOCK_BYTES), b"")):
         check_bytes(content.tell() + len(block), what)
         content.write(block)
     return content.getvalue()

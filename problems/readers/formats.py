@@ -25,7 +25,7 @@ from duhamel.problems.readers.variables import Array, Variable
 
 
 class Format(NamedTuple):
-    """How to tell a format, and its reader, which gives an array, variables or a file inside."""
+    """A test for a format, and its reader, which gives an array, variables or an archived file."""
 
     recognises: Callable[[SourceFile], bool]
     read: Callable[[SourceFile], Array | dict[str, Variable] | SourceFile]
@@ -50,7 +50,7 @@ def _refuse(what: str) -> Callable[[SourceFile], NoReturn]:
     return refuse
 
 
-#: Binary formats come first, since asking for a file's text refuses one that has none.
+#: Binary formats come first, since `SourceFile.text` raises on a binary file.
 FORMATS = {
     "pickle": Format(
         _bytes(rb"\x80[\x02-\x05](?!\0{6})"),

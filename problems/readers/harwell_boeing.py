@@ -88,7 +88,7 @@ def _values(lines: Iterator[str], form: re.Match[str], count: int, field: str) -
 
 
 def _section(lines: Iterator[str], form: re.Match[str], count: int) -> np.ndarray:
-    """The next `count` numbers: apart if spaces part them all, and otherwise by their columns."""
+    """The next `count` numbers, split at spaces if that finds them all, else at fixed widths."""
     each, width = max(int(form[2] or 1), 1), int(form[3])
     cards = list(itertools.islice(lines, -(-count // each)))
     with contextlib.suppress(DuhamelError):
@@ -112,13 +112,14 @@ def _numbers(text: str, form: re.Match[str]) -> np.ndarray:
     # Fortran drops the letter from an exponent of three digits.
     text = re.sub(r"(?<=\d)(?=[+-]\d{3}(?![\d.]))", "E", text.upper().replace("D", "E"))
     numbers = number_stream(text)
-    # Fortran would shift the point of such a number, which its writer may not have meant.
-    shifted = [r"[+-]?0*[1-9]\d*(?:E\S*)?"] * bool(
-        int(form[4] or 0) and text.count(".") < len(numbers)
-    )
-    shifted += [r"[+-]?[0.]*[1-9][\d.]*"] * bool(
-        int(form[1] or 0) and text.count("E") < len(numbers)
-    )
+    # Fortran rescales a number with no point if the format has decimals, and one with no exponent
+    # if the format has a scale factor. The file's author may not have meant either.
+    decimals, scale_factor = int(form[4] or 0), int(form[1] or 0)
+    shifted = []
+    if decimals and text.count(".") < len(numbers):
+        shifted.append(r"[+-]?0*[1-9]\d*(?:E\S*)?")
+    if scale_factor and text.count("E") < len(numbers):
+        shifted.append(r"[+-]?[0.]*[1-9][\d.]*")
     if shifted and (found := re.search(rf"(?<!\S)(?:{'|'.join(shifted)})(?!\S)", text)):
         raise DuhamelError(
             f"The format {form[0]} would rescale {quote(found[0])}. "

@@ -13,7 +13,7 @@ from duhamel.problems.readers.cells import (
     Line,
     dialect_of,
     is_word,
-    without_note,
+    without_remark,
 )
 from duhamel.problems.readers.entries import ParsedTable, named_columns
 from duhamel.problems.readers.source import SourceFile
@@ -23,7 +23,7 @@ _INDEX_NAME = re.compile(r"(?i)index|idx|id|row|node|bus|dof|label|no\.?|Unnamed
 _RULE = re.compile(r"\s*[-=_*~]{3,}[\s=_*~-]*")
 
 
-class Survey(NamedTuple):
+class TableStart(NamedTuple):
     """What the first lines show of a table.
 
     Attributes:
@@ -44,12 +44,12 @@ class Survey(NamedTuple):
     columns: list[int] | None
 
 
-def survey(source: SourceFile, lines: list[Line], dialect: Dialect | None) -> Survey:
+def inspect_start(source: SourceFile, lines: list[Line], dialect: Dialect | None) -> TableStart:
     """Find where the numbers start, and how they are laid out."""
-    guide = _guide(lines)
-    dialect = dialect or _dialect(source, lines, guide)
-    width = len(dialect.before_note(dialect.split(guide[-1])))
-    labelled = width > 1 and all(is_word(dialect.split(line)[0]) for line in guide[-9:])
+    sample = _sample_rows(lines)
+    dialect = dialect or _dialect(source, lines, sample)
+    width = len(dialect.before_remark(dialect.split(sample[-1])))
+    labelled = width > 1 and all(is_word(dialect.split(line)[0]) for line in sample[-9:])
     if width > 1:
         lines = [line for line in lines if line[1] != EMPTY_CELL] or lines
     start = 0
@@ -60,7 +60,8 @@ def survey(source: SourceFile, lines: list[Line], dialect: Dialect | None) -> Su
             start = index + 1
     if "header" in source.layout and start < len(lines):
         above = dialect.split(lines[start - 1]) if start else []
-        start += len(above) != width and not _all_whole(above)  # Unless one is skipped already.
+        if len(above) != width and not _all_whole(above):  # No header has been skipped yet.
+            start += 1
     if start == len(lines):
         raise at_line(lines[-1][0], f"Expected a row of numbers, not {quote(lines[-1][1])}.")
     titles, rows = [line for line in lines[:start] if line[1] != EMPTY_CELL], lines[start:]
@@ -71,10 +72,12 @@ def survey(source: SourceFile, lines: list[Line], dialect: Dialect | None) -> Su
     labelled = labelled or numbered or (width > 1 and "labels" in source.layout)
     names = header[len(header) - width + 1 :] if labelled and len(header) >= width - 1 else header
     columns = named_columns(names) if len(names) == width - labelled else None
-    return Survey(dialect, titles, names, rows, labelled, numbered, columns)
+    return TableStart(dialect, titles, names, rows, labelled, numbered, columns)
 
 
-def settle(source: SourceFile, top: Survey, values: np.ndarray, labels: list[str]) -> ParsedTable:
+def finish_table(
+    source: SourceFile, top: TableStart, values: np.ndarray, labels: list[str]
+) -> ParsedTable:
     """The table, once its labels are checked and any line or column of indices is removed."""
     if top.columns and not source.vector and "table" not in source.layout:
         return ParsedTable(values[:, top.columns], listed=True)
@@ -87,33 +90,33 @@ def settle(source: SourceFile, top: Survey, values: np.ndarray, labels: list[str
     sizes = top.dialect.split(top.titles[-1]) if top.titles and not top.labelled else []
     if _all_whole(sizes) and "header" not in source.layout and int(sizes[0]) != len(values):
         raise at_line(top.titles[-1][0], f"This is neither a row nor the size, {values.shape}.")
-    cells = [top.dialect.before_note(top.dialect.split(row)) for row in top.rows[:9]]
+    cells = [top.dialect.before_remark(top.dialect.split(row)) for row in top.rows[:9]]
     indexed = all(row[0].isdigit() for row in cells) and any("." in row[-1] for row in cells)
     if source.vector:
-        values = _bare_vector(source, top, values, indexed)
+        values = _without_numbering(source, top, values, indexed)
     elif not source.layout & {"table", "triplets", "header"} and not top.labelled:
-        values = _bare_matrix(source, top, values)
+        values = _without_column_numbers(source, top, values)
     return ParsedTable(values, indexed=indexed, named=top.labelled and not top.numbered)
 
 
-def _guide(lines: list[Line]) -> list[Line]:
-    """The lines that show the layout. Titles and headers are no guide to it."""
+def _sample_rows(lines: list[Line]) -> list[Line]:
+    """The lines from which to infer the layout: those with only numbers, or else the last."""
     numeric = [line for line in lines if ONLY_NUMBERS.fullmatch(line[1])]
     if len(numeric) == 1 and numeric[0] != lines[-1] and re.match(r"\s+0\s+1\b", numeric[0][1]):
         numeric = []  # It numbers the columns, above rows with labels.
-    dated = [line for line in numeric if not re.search(r"\d[/.-]\d+[/.-]\d{2}", line[1])]
-    return dated or numeric or lines[-1:]
+    undated = [line for line in numeric if not re.search(r"\d[/.-]\d+[/.-]\d{2}", line[1])]
+    return undated or numeric or lines[-1:]
 
 
-def _dialect(source: SourceFile, lines: list[Line], guide: list[Line]) -> Dialect:
+def _dialect(source: SourceFile, lines: list[Line], sample: list[Line]) -> Dialect:
     # A header with an empty corner shows that 2,1 is two cells, even in a vector.
     vector = source.vector and not re.match(r'(?:"")?,[^,]', lines[0][1])
-    plain = [without_note(line) for line in guide]
+    plain = [without_remark(line) for line in sample]
     if not any(re.search(r"\S[\s,;|]+\S|[,;|]", content) for _, content in plain):
         # A single column shows its delimiter only before a remark.
         for line in lines:
             found = re.match(r'\s*([-+.\deE]+)([,;])\s*"?[^\W\d]{2}', line[1])
-            if found and (line > guide[0] or not found[1].isdigit()):
+            if found and (line > sample[0] or not found[1].isdigit()):
                 return Dialect(found[2])
     return dialect_of(plain, vector=vector, rectangular=source.rectangular)
 
@@ -144,10 +147,10 @@ def _is_heading(dialect: Dialect, lines: list[Line], width: int, labelled: bool)
         return len(cells) < 3 or not _all_numbers(cells)
     if [cell.lower() for cell in cells[:2]] == ["i", "j"] and is_word(cells[-1]):
         return True
-    if dialect.is_note(cells[width:]) and _all_numbers(cells[not cells[0] or labelled : width]):
+    if dialect.is_remark(cells[width:]) and _all_numbers(cells[not cells[0] or labelled : width]):
         # "2024 results" above a column is a title, unless the next row has a remark too.
         lone = width == 1 and dialect.delimiter is None and cells[0].isdigit()
-        if lone and lines[1:] and not dialect.is_note(dialect.split(lines[1])[1:]):
+        if lone and lines[1:] and not dialect.is_remark(dialect.split(lines[1])[1:]):
             return True
         cells = cells[:width]
     if lines[1:] and _numbers_columns(dialect, lines, cells, width):
@@ -157,7 +160,7 @@ def _is_heading(dialect: Dialect, lines: list[Line], width: int, labelled: bool)
         words = sum(map(is_word, cells))
         return words > 0 and words > sum(to_number(cell) is not None for cell in cells)
     if len(cells) < min(width, 3) and _all_whole(cells) and int(cells[-1]) == width - labelled:
-        return True  # The size, which `settle` checks.
+        return True  # The size, which `finish_table` checks.
     # A word before a row's worth of numbers: a label, or a remark such as "about 4.5".
     if _all_numbers(cells[1:]) and (labelled or (len(cells) == width + 1 and "." in cells[-1])):
         return False
@@ -195,7 +198,7 @@ def _marks_labels(
         return bool(indexed and fits and _counts_up(below) and "table" not in source.layout)
     if len(header) != width - 1 or "table" in source.layout:
         return False
-    # R and pandas leave out the corner. A title may have as many words, so more is asked.
+    # R and pandas omit the corner cell. A title could have as many words, so look for more signs.
     if '"' in heading[1] and rows[0][1].lstrip().startswith('"'):
         return len(rows) != width or rows[0][1].count('"') < 2 * width
     aligned = heading[1][0] in " \t" and dialect.delimiter is None and len(rows) != width
@@ -211,7 +214,7 @@ def _numbering(names: list[str]) -> list[int] | None:
     return [int(match[2]) for match in found if match]
 
 
-def _check_order(source: SourceFile, top: Survey, labels: list[str]) -> None:
+def _check_order(source: SourceFile, top: TableStart, labels: list[str]) -> None:
     """Refuse labels that suggest the rows or columns are not in their proper order."""
     line = top.titles[-1][0] if top.titles else top.rows[0][0]
     others = source.unknowns.labels if source.vector else top.header
@@ -238,7 +241,7 @@ def _check_order(source: SourceFile, top: Survey, labels: list[str]) -> None:
         raise at_line(line, "The rows are numbered out of order. Sort them, or delete the labels.")
 
 
-def _check_no_total(top: Survey, values: np.ndarray, labels: list[str]) -> None:
+def _check_no_total(top: TableStart, values: np.ndarray, labels: list[str]) -> None:
     """Refuse a spreadsheet's totals, which would pass for an equation or an unknown."""
     for kind, names, lines in (("row", labels, values), ("column", top.header, values.T)):
         named = len(lines) > 1 and names and re.search(r"(?i)\b(?:totals?|sum)\b", names[-1])
@@ -250,8 +253,8 @@ def _check_no_total(top: Survey, values: np.ndarray, labels: list[str]) -> None:
                 )
 
 
-def _bare_matrix(source: SourceFile, top: Survey, values: np.ndarray) -> np.ndarray:
-    """Without the line 0, 1, 2, ... that pandas writes, where that leaves a square matrix."""
+def _without_column_numbers(source: SourceFile, top: TableStart, values: np.ndarray) -> np.ndarray:
+    """The values without pandas's header 0, 1, 2, ..., if removing it leaves a square matrix."""
     rows, columns = values.shape
     names, line = top.dialect.split(top.rows[0]), top.rows[0][0]
     if rows <= columns or columns < 2 or not _counts_up(names, (0,)):
@@ -269,8 +272,10 @@ def _bare_matrix(source: SourceFile, top: Survey, values: np.ndarray) -> np.ndar
     return values[1:]
 
 
-def _bare_vector(source: SourceFile, top: Survey, values: np.ndarray, indexed: bool) -> np.ndarray:
-    """Without a column that numbers the entries, or a first line that is pandas's or a count."""
+def _without_numbering(
+    source: SourceFile, top: TableStart, values: np.ndarray, indexed: bool
+) -> np.ndarray:
+    """b without a column of row numbers, or a first line with pandas's 0 or b's length."""
     rows, columns = values.shape
     line, wanted = top.rows[0][0], source.unknowns.count
     if columns == 2 and rows > 1 and (indexed or rows > 2) and not top.labelled:

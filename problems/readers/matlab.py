@@ -93,7 +93,7 @@ def _elements(data: memoryview, order: str) -> Iterator[Element]:
     at = 0
     while at < len(data):
         kind, size = struct.unpack_from(order + "II", data, at)
-        if kind >> 16:  # Up to four bytes share their tag's eight.
+        if kind >> 16:  # A small element: a 4-byte tag, then up to 4 bytes of data.
             yield kind & 0xFFFF, data[at + 4 : at + 8][: kind >> 16]
             at += 8
             continue

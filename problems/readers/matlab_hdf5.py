@@ -30,7 +30,7 @@ def variables(source: SourceFile) -> dict[str, Variable]:
 
 
 def _members(group: Any) -> dict[str, Any]:
-    """What the group itself holds. A link could lead to another file."""
+    """The group's hard-linked members. Other links are skipped: they can lead to another file."""
     import h5py
 
     held = (name for name in group if isinstance(group.get(name, getlink=True), h5py.HardLink))

@@ -22,6 +22,7 @@ from duhamel.problems.readers.text import (
     blocks,
     decode,
     finite_number,
+    line_at,
     plain_numbers,
     quote,
 )
@@ -101,7 +102,7 @@ def _parse_header(text: str) -> _File:
     banner = _BANNER.search(text, 0, BLOCK_CHARACTERS)
     if banner is None:
         raise at_line(1, f"The banner must read like {_EXAMPLE}.")
-    line = text.count("\n", 0, banner.start()) + 1
+    line = line_at(text, banner.start())
     match banner[0].lower().partition("matrixmarket")[2].split():
         case [kind, "coordinate" | "array" as layout, field, symmetry] if (
             field in _VALUE_COLUMNS
@@ -119,9 +120,9 @@ def _parse_header(text: str) -> _File:
     found = re.compile(r"(?m)^[^\S\n]*([^%#\s].*)").search(text, banner.end())
     if found is None:
         raise at_line(line, "No size line follows the banner.")
-    line = text.count("\n", 0, found.start()) + 1
+    line = line_at(text, found.start())
     words = found[1].partition("%")[0].split()
-    expected = ["rows", "columns"][:axes] + ["entries"] * coordinate
+    expected = ["rows", "columns"][:axes] + (["entries"] if coordinate else [])
     if len(words) != len(expected) or not all(re.fullmatch("[0-9]{1,30}", w) for w in words):
         raise at_line(line, f"Expected the size as '{' '.join(expected)}', not {quote(found[1])}.")
     rows, columns = int(words[0]), int(words[1]) if axes == 2 else 1
@@ -208,7 +209,7 @@ def _positions(file: _File, numbers: np.ndarray, *, summed: bool) -> tuple[np.nd
     mirrored = file.symmetry != "general"
     pairs = (np.maximum(rows, columns), np.minimum(rows, columns)) if mirrored else (rows, columns)
     keys = np.ravel_multi_index(pairs, file.shape) if len(rows) else rows
-    if summed:  # Repeats are welcome, but an entry and its mirror image would count twice.
+    if summed:  # Repeats are allowed, but an entry and its mirror image would count twice.
         _, distinct = np.unique(rows * np.int64(file.shape[1]) + columns, return_index=True)
         keys = np.where(np.isin(np.arange(len(keys)), distinct), keys, -1 - np.arange(len(keys)))
     ordered = np.sort(keys)

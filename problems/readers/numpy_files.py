@@ -43,7 +43,7 @@ def npz_variables(source: SourceFile) -> dict[str, Variable]:
         if {"format", "shape", "data"} <= headers.keys():
             for shape, dtype in headers.values():
                 _check_member(shape, dtype)
-            # Before SciPy, which allocates by the shape.
+            # Check the shape first, since SciPy allocates memory in proportion to it.
             shape = tuple(int(size) for size in _load_member(archive, "shape"))
             check_size(shape, 0)
             return {"A": Variable(shape, partial(_load_sparse, data))}

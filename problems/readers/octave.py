@@ -40,7 +40,7 @@ def variables(source: SourceFile) -> dict[str, Variable]:
 
 def _load(source: SourceFile, kind: str, sizes: dict[str, int], body: str) -> Array:
     shape: tuple[int, ...] = (sizes.get("rows", 0), sizes.get("columns", 0))
-    sparse, parts = "sparse" in kind, 1 + ("complex" in kind)
+    sparse, parts = "sparse" in kind, 2 if "complex" in kind else 1
     check_size(shape, sizes.get("nnz", 0) if sparse else 0)
     if "permutation" in kind:
         raise DuhamelError("A permutation matrix is not read. Save sparse(A) or full(A).")
@@ -53,7 +53,7 @@ def _load(source: SourceFile, kind: str, sizes: dict[str, int], body: str) -> Ar
     elif "rows" not in sizes:
         rows = max(len(re.findall(r"(?m)^.*\S", body)), 1)
         shape = (rows, len(numbers) // parts // rows)
-    width = parts + 2 * sparse
+    width = parts + 2 if sparse else parts
     count = (
         sizes.get("nnz", 0) if sparse else min(shape) if "diagonal" in kind else math.prod(shape)
     )

@@ -36,11 +36,10 @@ _CONTINUED = re.compile(r"(?m)(?<=[ \t])\\[ \t]*$")
 _ENTRY = re.compile(r"(?m)^[ \t]*\((\d{1,9}), ?(\d{1,9})\)[ \t]+(?:->)?[ \t]*(\S.*)")
 _SHAPE = re.compile(r"shape \((\d+), (\d+)\)|rows = (\d+), cols = (\d+)|(\d+)[×x](\d+) sparse")
 _COUNT = re.compile(r"(\d+) stored elements|nnz = (\d+)|\((\d+) nonzeros?\)")
-# A prompt with what was typed at it, or a scalar.
-_ASIDE = re.compile(
+_PROMPT_OR_SCALAR = re.compile(
     r"(?m)^[ \t]*(?:>+ .*|>+|-->.*|octave:\d+>.*|[A-Za-z_]\w*[ \t]*=[ \t]*[-+\d.e]+;?)[ \t]*$"
 )
-# Each pattern, after a piece of it that is quick to look for.
+# The patterns that mark a display, each with a substring that is quicker to search for first.
 _SIGNS = (
     ("=", _NAME),
     ("*", _FACTOR),
@@ -63,7 +62,7 @@ def recognises(source: SourceFile) -> bool:
 
 def read(source: SourceFile) -> Array | dict[str, Variable]:
     """The array shown, or those shown under names."""
-    text = _ASIDE.sub(partial(_blank, source.text), source.text)
+    text = _PROMPT_OR_SCALAR.sub(partial(_blank, source.text), source.text)
     names = list(_NAME.finditer(text))
     if not names:
         return _display(source, text, 1)
@@ -86,9 +85,9 @@ def _check_preamble(text: str, first: int) -> None:
             check_no_scale(line, number)
 
 
-def _blank(text: str, aside: re.Match[str]) -> str:
-    if not aside[0].lstrip().startswith((">", "-", "octave")):
-        check_no_scale(aside[0], line_at(text, aside.start()))
+def _blank(text: str, found: re.Match[str]) -> str:
+    if not found[0].lstrip().startswith((">", "-", "octave")):
+        check_no_scale(found[0], line_at(text, found.start()))
     return ""
 
 
@@ -135,7 +134,7 @@ def _dense(source: SourceFile, text: str, first: int) -> Array:
         ends = [*(mark.start() for mark in marks[1:]), len(text)]
         pieces = [(m.end(), text[m.end() : end]) for m, end in zip(marks, ends, strict=False)]
         _check_preamble(text[: marks[0].start()] if marks else "", first)
-    # The marks have settled the layout of each block, so there is nothing to note or to doubt.
+    # Each block is known to be a plain table, so fix its layout and discard its notes.
     layout = frozenset(["table", "labels"] if continued else ["table"])
     piece = replace(source, vector=False, layout=layout, unknowns=Unknowns(), notes=[])
     parts: list[np.ndarray] = []
@@ -161,7 +160,7 @@ def _is_r_vector(source: SourceFile, text: str) -> bool:
 
 
 def _r_vector(text: str, first: int) -> np.ndarray:
-    """Each line starts with the place of its first entry."""
+    """A vector as R prints it, with the index of its first entry at the start of each line."""
     values: list[complex] = []
     for number, line in enumerate(text.split("\n"), first):
         found = _R_VECTOR.match(line)

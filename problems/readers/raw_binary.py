@@ -1,6 +1,6 @@
 """Compressed rows written as raw numbers: PETSc's binary files, and those of qc-cfd.
 
-Neither says how long its numbers are, so a reading counts only if it uses every byte.
+Neither format states the size of its numbers, so a size is accepted only if it uses every byte.
 """
 
 import contextlib
@@ -45,15 +45,13 @@ def is_petsc(source: SourceFile) -> bool:
 
 def petsc_variables(source: SourceFile) -> dict[str, Variable]:
     """The matrices as A, A2, ... and the vectors as b, b2, ..., in the order of the file."""
-    readings = {}
+    readings, integer = {}, _petsc_integer(source.data) or ""
     for scalar in _PETSC_SCALARS:
         with contextlib.suppress(ValueError):
-            readings[scalar] = _petsc_objects(
-                source.data, _petsc_integer(source.data) or "", scalar
-            )
+            readings[scalar] = _petsc_objects(source.data, integer, scalar)
     if not readings:
         raise DuhamelError("The PETSc file is damaged, or holds more than matrices and vectors.")
-    # Too long a number can swallow a later object, but values do not pass for an object's code.
+    # Too wide a scalar type can read later objects as values, so take the type that finds most.
     scalar = max(readings, key=lambda scalar: len(readings[scalar]))
     found = readings[scalar]
     if scalar == ">f8":  # Complex single precision takes the same number of bytes.
@@ -66,10 +64,8 @@ def petsc_variables(source: SourceFile) -> dict[str, Variable]:
 
 def _petsc_integer(data: bytes) -> str | None:
     for integer in _PETSC_INTEGERS:
-        if (
-            int.from_bytes(data[: np.dtype(integer).itemsize]) in (_MATRIX, _VECTOR)
-            and data[0] == 0
-        ):
+        code = int.from_bytes(data[: np.dtype(integer).itemsize])
+        if code in (_MATRIX, _VECTOR) and data[0] == 0:
             return integer
     return None
 

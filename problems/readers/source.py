@@ -1,4 +1,4 @@
-"""A file that is being read, what is wanted from it, and what the report should say of that."""
+"""A file that is being read, with the options for reading it and the notes for the report."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,7 +8,7 @@ import numpy as np
 from duhamel.model.errors import DuhamelError
 from duhamel.problems.readers.text import BLOCK_CHARACTERS, decode, unfence
 
-#: The words of `--layout`. Each settles a question that a file can leave open.
+#: The words of `--layout`. Each resolves one way in which a file can be ambiguous.
 LAYOUTS = {
     "table": "every number is an entry of A, in its place",
     "triplets": "each line gives a row, a column and a value, and no entry is left out",
@@ -36,7 +36,7 @@ def parse_layout(layout: str | None) -> frozenset[str]:
 
 @dataclass
 class Unknowns:
-    """What reading A has shown of its rows, to which b must be matched.
+    """Facts about the rows of A, kept to match the entries of b to them.
 
     Attributes:
         count: The number of rows.

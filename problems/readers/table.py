@@ -16,7 +16,7 @@ from duhamel.problems.readers.variables import Array, check_dense
 
 #: The lines from which the layout is judged.
 _SAMPLE_LINES = 500
-#: What a file may have beside one line for each entry.
+#: The lines allowed for titles, comments and blanks, beyond one line for each entry.
 _SPARE_LINES = 100_000
 _ONE_LINE = re.compile(r"(?:[-+.\deE/]+(?:(?:,? +|,(?=-))[-+.\deE/]+)+ *(?:; *|$)){2,}")
 
@@ -47,7 +47,7 @@ def parse(
         start += block
     if not start:
         raise DuhamelError("The file is empty: it holds no numbers.")
-    top = headings.survey(source, start[:_SAMPLE_LINES], dialect)
+    top = headings.inspect_start(source, start[:_SAMPLE_LINES], dialect)
     parser = RowParser(top.dialect, top.rows[0], top.labelled)
     width = parser.width - top.labelled
     listed = width in entries.LIST_WIDTHS
@@ -64,20 +64,20 @@ def parse(
     if not listed:
         check_dense(values.shape)
     _note_skipped(source, top, parser, values)
-    return headings.settle(source, top, values, parser.labels)
+    return headings.finish_table(source, top, values, parser.labels)
 
 
 def _note_skipped(
-    source: SourceFile, top: headings.Survey, parser: RowParser, values: np.ndarray
+    source: SourceFile, top: headings.TableStart, parser: RowParser, values: np.ndarray
 ) -> None:
-    """Say what text was passed over, unless there is too little else to call a matrix."""
-    wordy = top.titles[:1] or top.rows[: top.labelled] or ([parser.noted] if parser.noted else [])
+    """Add notes on the skipped text. Raises if the file is text with too few numbers for A."""
+    wordy = top.titles[0] if top.titles else top.rows[0] if top.labelled else parser.remarked
     thin = values.size == 1 or (min(values.shape) == 1 and not source.rectangular)
     if wordy and thin and not (source.vector or source.layout or top.columns):
         raise at_line(
-            wordy[0][0],
+            wordy[0],
             f"This does not look like a matrix: it has {values.size:,} number(s) among text such "
-            f"as {quote(wordy[0][1].strip())}. If it is one, use --layout table.",
+            f"as {quote(wordy[1].strip())}. If it is one, use --layout table.",
         )
     if "table" not in source.layout:
         for number, title in top.titles:
@@ -88,5 +88,5 @@ def _note_skipped(
         source.note(f"{which} skipped as a title or header: {quote(title.strip())}.")
     if top.labelled:
         source.note("The first column is skipped as labels.")
-    if parser.noted:
-        source.note(f"Text after the numbers is skipped as notes, as on line {parser.noted[0]}.")
+    if parser.remarked:
+        source.note(f"Text after the numbers is skipped as notes, as on line {parser.remarked[0]}.")

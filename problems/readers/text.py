@@ -82,7 +82,7 @@ def unfence(text: str) -> str:
         raise DuhamelError("The file has several code blocks. Keep the one with the numbers.")
     for index in range(0, len(parts), 2):
         for line in parts[index].split("\n"):
-            check_no_scale(line, text.count("\n", 0, text.find(line)) + 1)
+            check_no_scale(line, line_at(text, text.find(line)))
         parts[index] = "\n" * parts[index].count("\n")
     return "".join(parts)
 
@@ -157,7 +157,7 @@ def finite_number(cell: str, line: int) -> complex:
 
 
 def plain_numbers(lines: Sequence[str], **options: Any) -> np.ndarray | None:
-    """The fast path: finite numbers by `numpy.loadtxt`, or None if the lines need a closer look."""
+    """The fast path: the numbers by `numpy.loadtxt`, or None if it fails or one is not finite."""
     try:
         with warnings.catch_warnings(action="ignore"):
             values = np.loadtxt(lines, ndmin=2, comments=options.pop("comments", None), **options)
@@ -183,7 +183,7 @@ class DecimalMarks:
     """Watches the cells of a file for a point or comma that might group thousands.
 
     Args:
-        doubtful: The marks that the file's layout leaves in doubt.
+        doubtful: The marks that may group thousands, until a cell shows them to be decimal.
     """
 
     def __init__(self, doubtful: str) -> None:
@@ -191,7 +191,7 @@ class DecimalMarks:
         self._first: dict[str, tuple[int, str]] = {}
 
     def see(self, cell: str, line: int) -> None:
-        """Take note of one number."""
+        """Record the marks in one cell."""
         for mark in ".,":
             if mark in cell:
                 self._first.setdefault(mark, (line, cell))
@@ -203,7 +203,7 @@ class DecimalMarks:
         return mark in self._first and mark not in self._doubtful
 
     def check(self) -> None:
-        """Refuse a file with both marks, or with one that never shows itself to be decimal."""
+        """Refuse a file with both marks, or with one that could group thousands in every cell."""
         if len(self._first) == 2:
             (earlier, example), (line, cell) = sorted(self._first.values())
             raise at_line(

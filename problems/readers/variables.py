@@ -34,13 +34,13 @@ class Variable:
 
 
 def parsed(source: SourceFile, parse: Callable[[SourceFile], Array]) -> Variable:
-    """A variable that must be parsed to learn its shape. Its notes or error wait for its choice."""
+    """A variable that is parsed now for its shape. Notes and errors appear only on `load`."""
     trial = replace(source, notes=[], unknowns=replace(source.unknowns))
     try:
         array = parse(trial)
     except DuhamelError:
         shape = None
-        # A column under a header is refused as a matrix, and is no rival to one.
+        # A column under a header fails as a matrix. Its shape as a vector rules it out as A.
         with suppress(DuhamelError):
             shape = parse(replace(trial, vector=True)).shape
         return Variable(shape, lambda: parse(source))
@@ -69,7 +69,7 @@ def check_dense(shape: tuple[int, ...]) -> None:
 
 @contextmanager
 def parsing(kind: str) -> Iterator[None]:
-    """Report whatever a binary parser raises as damage: the libraries raise all sorts."""
+    """Report any exception as a damaged `kind` file, since binary parsers raise many types."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -88,16 +88,16 @@ def checked_sparse(matrix: Any) -> sp.csr_array:
 
 
 def choose(variables: dict[str, Variable], source: SourceFile) -> Array:
-    """Load the variable that the user named or, without a name, the evident one."""
+    """Load the variable named in FILE:NAME, or else the only one whose name or shape suits."""
     if not variables:
         raise DuhamelError("The file holds no numeric array.")
     name, role = source.selector, "b" if source.vector else "A"
     problem = f"There is no numeric variable {name!r}"
     if name is None:
-        name = _evident_rhs(variables) if source.vector else _evident_matrix(variables, source)
+        name = _default_rhs(variables) if source.vector else _default_matrix(variables, source)
         problem = f"It is not clear which variable is {role}"
     if name is None or name not in variables:
-        raise unclear(problem, {key: variable.shape for key, variable in variables.items()})
+        raise choice_error(problem, {key: variable.shape for key, variable in variables.items()})
     if source.selector is None and len(variables) > 1 and _last_part(name) != role:
         source.note(f"{role} is taken to be {name!r}. Write {source.path}:NAME to choose another.")
     array = variables[name].load()
@@ -109,7 +109,7 @@ def choose(variables: dict[str, Variable], source: SourceFile) -> Array:
     return array
 
 
-def unclear(problem: str, shapes: dict[str, Any]) -> DuhamelError:
+def choice_error(problem: str, shapes: dict[str, Any]) -> DuhamelError:
     """The error that asks the user to choose among these names."""
     listing = [f"{key!r} {shape or ''}".rstrip() for key, shape in shapes.items()]
     more = ", ..." if len(listing) > _NAMES_SHOWN else ""
@@ -133,12 +133,12 @@ def _only(names: list[str]) -> str | None:
     return names[0] if len(names) == 1 else None
 
 
-def _evident_rhs(variables: dict[str, Variable]) -> str | None:
-    """A lone vector beside a matrix is not evident: it could as well be x."""
+def _default_rhs(variables: dict[str, Variable]) -> str | None:
+    """The variable named b or rhs, or the only one. A vector with another name could be x."""
     return _only(_named(variables, _RHS_NAMES) or list(variables))
 
 
-def _evident_matrix(variables: dict[str, Variable], source: SourceFile) -> str | None:
+def _default_matrix(variables: dict[str, Variable], source: SourceFile) -> str | None:
     shapes = {name: variable.shape for name, variable in variables.items()}
     matrices = [key for key, s in shapes.items() if s is None or (len(s) == 2 and min(s) > 1)]
     named = _named(variables, ("A",))
