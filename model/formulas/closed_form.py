@@ -7,6 +7,7 @@ says how many queries a circuit makes. docs/derivations/closed-forms.md explains
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -53,11 +54,11 @@ _SIMULATION_PARTS = 60
 #: The window's ripple takes this share of the attempt's error.
 WINDOW_SHARE = Rational(9, 10)
 #: The precision of q is the logarithm of this times W / (xi error).
-TUNED_Q_MARGIN = 8
+_TUNED_Q_MARGIN = 8
 #: The simulation gets one part in this many of the attempt's error.
-TUNED_SIMULATION_PARTS = 30
+_TUNED_SIMULATION_PARTS = 30
 #: The longest period of q that the planner uses, and the coupling of the largest amplitude.
-PERIOD, COUPLING = 6, 2
+_PERIOD, _COUPLING = 6, 2
 #: A shift c costs a factor exp(c) and adds about 1 / c to tau. These are for a large kappa.
 _TUNED_SHIFT, _FILTERED_SHIFT = Rational(1, 24), Rational(1, 16)
 #: The planner's usual choices for `filtered`: the error left to the filter, and the
@@ -185,17 +186,22 @@ def _windowed(d: Derivation, error: Any, u: Any, shift: Any, slack: Any) -> Symb
     # The mean frequency of a Gaussian window, and a bound on what the true window adds to it.
     mean = sqrt(2 * steepness / pi) * (1 + 1 / (5 * steepness))
     norm = d.let("W", kappa * mean, "1-norm of the weights of p")
-    digits = d.let("L", log(TUNED_Q_MARGIN * norm / (xi * error)), "precision of q")
+    make = partial(TunedProfile, steepness, spacing, n_p)
+    attempt, least = tuned_evolution(d, make, s, xi, error, shift, norm)
+    return amplify(d, attempt, least, slack)
+
+
+def tuned_evolution(
+    d: Derivation, make: Callable[..., Profile], s: Any, xi: Any, error: Any, shift: Any, norm: Any
+) -> tuple[Evolution, sp.Symbol]:
+    """A `tuned` attempt and its least amplitude. `make` gives the profile from q's parameters."""
+    digits = d.let("L", log(_TUNED_Q_MARGIN * norm / (xi * error)), "precision of q")
     nu_max = d.let("nu_max", 2 * digits / shift, "highest frequency of q")
-    n_q = qubits(d, "q", PERIOD * nu_max / pi)
+    n_q = qubits(d, "q", _PERIOD * nu_max / pi)
     gain = SCALE * (1 - error) * 2 * sp.exp(-1 - shift) / norm
     least = d.let("a", gain * xi, "least amplitude of one attempt")
-    q = shift, sqrt(digits) / shift, nu_max, n_q, COUPLING
-    profile, tail = (
-        TunedProfile(steepness, spacing, n_p, *q),
-        error * least / TUNED_SIMULATION_PARTS,
-    )
-    return amplify(d, evolution(d, profile, s, tail), least, slack)
+    profile = make(shift, sqrt(digits) / shift, nu_max, n_q, _COUPLING)
+    return evolution(d, profile, s, error * least / _TUNED_SIMULATION_PARTS), least
 
 
 def _window(d: Derivation, name: str, kappa: Any, ripple: Any, meaning: str) -> Window:

@@ -5,6 +5,7 @@ preconditioner, so the derivation must be one without.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import sympy as sp
 from sympy import Rational, ceiling, log, pi, sqrt
@@ -12,22 +13,18 @@ from sympy import Rational, ceiling, log, pi, sqrt
 from duhamel.model.formulas.closed_form import (
     ALPHA,
     BUDGET,
-    COUPLING,
     EPS,
     FACTOR,
     KAPPA,
-    PERIOD,
     SCALE,
     SLACK,
-    TUNED_Q_MARGIN,
-    TUNED_SIMULATION_PARTS,
     WINDOW_SHARE,
     XI,
     Derivation,
     SymbolicPlan,
     amplify,
-    evolution,
     qubits,
+    tuned_evolution,
 )
 from duhamel.model.maths.edge_polynomial import EdgePolynomial
 from duhamel.model.maths.root_profile import RootProfile
@@ -73,14 +70,8 @@ def _tuned(d: Derivation) -> SymbolicPlan:
     spacing = 2 * steepness * sqrt(KAPPA) / (2**n_p - 2)
     spacing = d.let("h", spacing, "spacing of the frequencies of p")
     norm = d.let("W", KAPPA * steepness / 2 + terms / 4, "1-norm of the weights of p")
-    digits = d.let("L", log(TUNED_Q_MARGIN * norm / (_LEAST_XI * BUDGET)), "precision of q")
-    nu_max = d.let("nu_max", 2 * digits / shift, "highest frequency of q")
-    n_q = qubits(d, "q", PERIOD * nu_max / pi)
-    gain = SCALE * (1 - BUDGET) * 2 * sp.exp(-1 - shift) / norm
-    least = d.let("a", gain * _LEAST_XI, "least amplitude of one attempt")
-    q = shift, sqrt(digits) / shift, nu_max, n_q, COUPLING
-    profile = RootProfile(steepness, spacing, n_p, *q, norm=norm)
-    attempt = evolution(d, profile, None, BUDGET * least / TUNED_SIMULATION_PARTS)
+    make = partial(RootProfile, steepness, spacing, n_p, norm=norm)
+    attempt, least = tuned_evolution(d, make, None, _LEAST_XI, BUDGET, shift, norm)
     return amplify(d, RootEvolution(**vars(attempt)), least, SLACK)
 
 

@@ -114,17 +114,23 @@ def invert(matrix: sp.csr_array) -> Inverse:
     return inverse
 
 
+def any_dtype(solve: Operator, matrix: sp.csr_array) -> Operator:
+    """Extend `solve`, which takes vectors of the matrix's dtype, to any real or complex vector."""
+
+    def apply(vector: np.ndarray) -> np.ndarray:
+        if np.iscomplexobj(vector) and not np.iscomplexobj(matrix):
+            return apply(vector.real) + 1j * apply(vector.imag)
+        return solve(vector.astype(matrix.dtype))
+
+    return apply
+
+
 def refined_solve(
     matrix: sp.csr_array, inverse: Inverse, rhs: np.ndarray
 ) -> tuple[np.ndarray, float]:
     """The solution x in extended precision, and a bound on ||b - A x||, rounding included."""
     wide = matrix.astype(np.result_type(matrix.dtype, np.longdouble))
-
-    def correction(residual: np.ndarray) -> np.ndarray:
-        if np.iscomplexobj(residual) and not np.iscomplexobj(matrix):
-            return correction(residual.real) + 1j * correction(residual.imag)
-        return inverse.apply(residual.astype(matrix.dtype))
-
+    correction = any_dtype(inverse.apply, matrix)
     solution = np.zeros(len(rhs), np.result_type(wide.dtype, rhs.dtype))
     residual, size = rhs, math.inf
     for _ in range(_REFINEMENTS):

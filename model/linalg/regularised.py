@@ -4,17 +4,10 @@ import math
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import NDArray
 from scipy.sparse import linalg as spla
 
 from duhamel.model.errors import DuhamelError
-from duhamel.model.linalg.inverse import (
-    Inverse,
-    Operator,
-    factors_are_small,
-    invert,
-    is_hermitian,
-)
+from duhamel.model.linalg.inverse import Inverse, any_dtype, factors_are_small, invert, is_hermitian
 
 
 def regularised_inverse(matrix: sp.csr_array, shift: float) -> Inverse:
@@ -28,26 +21,15 @@ def regularised_inverse(matrix: sp.csr_array, shift: float) -> Inverse:
     rows, columns = matrix.shape
     if rows == columns and is_hermitian(matrix):
         outward = math.copysign(shift, matrix.diagonal().real.sum())
-        solve = _widened(invert(sp.csr_array(matrix + outward * sp.eye_array(rows))).apply, matrix)
+        solve = any_dtype(invert(sp.csr_array(matrix + outward * sp.eye_array(rows))).apply, matrix)
         return Inverse(solve, solve)
     upper = [shift * sp.eye_array(rows), matrix]
     lower = [matrix.conj().T, -shift * sp.eye_array(columns)]
     augmented = sp.block_array([upper, lower], format="csr")
     if not factors_are_small(augmented):
         raise DuhamelError("The factors are too large.")
-    solve = _widened(spla.splu(augmented.tocsc()).solve, matrix)
+    solve = any_dtype(spla.splu(augmented.tocsc()).solve, matrix)
     return Inverse(
         lambda vector: solve(np.pad(vector, (0, columns)))[rows:],
         lambda vector: solve(np.pad(vector, (rows, 0)))[:rows],
     )
-
-
-def _widened(solve: Operator, matrix: sp.csr_array) -> Operator:
-    """A solver for the matrix's own type of number, made to take real and complex vectors."""
-
-    def apply(vector: NDArray) -> NDArray:
-        if np.iscomplexobj(vector) and not np.iscomplexobj(matrix):
-            return apply(vector.real) + 1j * apply(vector.imag)
-        return solve(vector.astype(matrix.dtype))
-
-    return apply

@@ -12,7 +12,7 @@ from scipy.fft import dct
 #: Polynomials stay this far below 1, which keeps the search for their phases well conditioned.
 HEADROOM = 1 - 2.0**-10
 #: A gap of 1 would make the window degenerate, and a smaller gap is always valid.
-_WIDEST_GAP = 0.99
+WIDEST_GAP = 0.99
 #: Three grids, each on two intervals of the last, place the peak to 2e-5 of the range searched. The
 #: height is then off by about the square of that, which the margin covers.
 _PEAK_ZOOMS = 3
@@ -35,7 +35,7 @@ class Window:
     @classmethod
     def least(cls, kappa: float, ripple: float) -> "Window":
         """The window of least degree that is at most `ripple` beyond 1 / kappa."""
-        gap = min(1 / kappa, _WIDEST_GAP)
+        gap = min(1 / kappa, WIDEST_GAP)
         half = math.acosh(1 / min(ripple, 1)) / (2 * math.atanh(gap))
         return cls(2 * max(math.ceil(half * (1 + _DEGREE_MARGIN)), 1), gap)
 
@@ -68,16 +68,14 @@ class Window:
 
         Beyond F's first trough it is at most (1 + ripple) / x, which it attains at the trough.
         """
-        low, high = 0.0, math.hypot(self.gap, math.sqrt(1 - self.gap**2) * self._first_trough())
+        sine = math.sin(math.pi / self.degree)
+        low, high = 0.0, math.hypot(self.gap, math.sqrt(1 - self.gap**2) * sine)
         for _ in range(_PEAK_ZOOMS):
             grid = np.linspace(low, high, _PEAK_INTERVALS + 1)
             values = self.inverse(grid)
             best = int(values.argmax())
             low, high = grid[max(best - 1, 0)], grid[min(best + 1, _PEAK_INTERVALS)]
         return float(values[best]) * (1 + _PEAK_MARGIN)
-
-    def _first_trough(self) -> float:
-        return math.sin(math.pi / self.degree)
 
 
 def chebyshev_coefficients(polynomial: Callable[[NDArray], NDArray], degree: int) -> NDArray:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import bdtrc, sici
 
-from duhamel.model.maths.chebyshev import Window
+from duhamel.model.maths.chebyshev import WIDEST_GAP, Window
 from duhamel.model.maths.tuned_profile import TunedProfile
 
 #: The most that the spacing times a singular value may be. Beyond it the correction is slow.
@@ -22,8 +22,6 @@ WIDEST_ANGLE = math.pi / 2
 _FIRST_CORRECTION = 0.179
 #: Up to this many qubits, the 1-norm of the weights is summed. Beyond, it is bounded.
 _SUMMED_QUBITS = 11
-#: A gap of 1 would make the window degenerate, and a smaller gap is always valid.
-_WIDEST_GAP = 0.99
 
 
 class Root(NamedTuple):
@@ -39,7 +37,7 @@ class Root(NamedTuple):
     def of(cls, kappa: float, floor: float) -> "Root":
         shift = max(-floor, 0)
         pole, least = (math.sqrt((shift + value) / (1 + shift)) for value in (0, 1 / kappa))
-        return cls(pole, min(1 / (kappa * (1 + shift) * (least + pole)), _WIDEST_GAP))
+        return cls(pole, min(1 / (kappa * (1 + shift) * (least + pole)), WIDEST_GAP))
 
     def singular_values(self, eigenvalues: NDArray) -> NDArray:
         return np.sqrt(np.clip(self.pole**2 + (1 - self.pole**2) * eigenvalues, 0, 1))

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csgraph
 from scipy.sparse import linalg as spla
 
+from duhamel.model.linalg.inverse import superlu
+
 #: The most rows, and the most operations in a banded elimination, of a matrix that is factorised
 #: only to count its fill. Each takes a few tenths of a second.
 _MOST_ROWS = 40_000
@@ -118,9 +120,7 @@ def _sparse(matrix: sp.csr_array, *, hermitian: bool) -> tuple[float, bool]:
 
 
 def _unpivoted(matrix: sp.csr_array) -> spla.SuperLU:
-    return spla.splu(
-        matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-    )
+    return superlu(matrix, symmetric=True, pivot=False)
 
 
 def _fill(factors: spla.SuperLU, *, symmetric: bool) -> float:
