@@ -12,7 +12,7 @@ from duhamel.model.linalg.sparse_checks import check_sparse
 # Chosen so that an estimate takes under 4 GB. `python benchmarks/scale.py limits` measures it.
 MAX_DIMENSION = 2**21
 MAX_ENTRIES = 9_000_000
-#: For a matrix too large to be full. Encoding one takes up to 450 bytes an entry.
+#: The limit if rows times columns exceeds MAX_ENTRIES. Encoding takes up to 450 bytes an entry.
 MAX_SPARSE_ENTRIES = 8_000_000
 # Leaves room in double precision for the norm, its inverse and the condition number.
 MAX_MAGNITUDE = 1e250

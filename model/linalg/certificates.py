@@ -15,7 +15,7 @@ from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.inverse import Inverse, dense_is_best, factors_are_small, superlu
 
 EPS = float(np.finfo(float).eps)
-#: The share of a bound that a factorisation may lose to rounding.
+#: The relative margin on a bound that is reserved for the rounding errors of a factorisation.
 ROUNDING_ROOM = 1e-3
 #: The most rows at which all singular values are computed as a last resort, in a few seconds.
 LAST_RESORT_ROWS = 2048
@@ -50,7 +50,7 @@ def check_inverse_norm(matrix: sp.csr_array, inverse: Inverse, bound: float) -> 
     least = (1 + 4 * EPS) / bound
     if _positive_vectors_prove(matrix, inverse, least):
         return True
-    verdict = _definite_beyond(matrix, least)
+    verdict = _check_definite(matrix, least)
     if verdict is None:
         verdict = _gram_exceeds(matrix, 1, least**2)
     if verdict is None and matrix.shape[0] <= LAST_RESORT_ROWS:
@@ -73,7 +73,7 @@ def _rounding(matrix: Any) -> float:
 
 
 def _weighted_sums_prove(matrix: sp.csr_array, bound: float) -> bool:
-    """||A||^2 <= max_i (|A|^T |A| v)_i / v_i for any positive v. Power iteration improves v."""
+    """Try ||A||^2 <= max_i (|A|^T |A| v)_i / v_i, with a positive v from power iteration."""
     sizes, weights = abs(matrix), np.ones(matrix.shape[1])
     target = bound**2 / (1 + 3 * _rounding(matrix))
     for _ in range(_WEIGHT_STEPS):
@@ -128,7 +128,7 @@ def _hermitian_part(matrix: sp.csr_array, within: float) -> tuple[sp.csr_array |
     return (part if distance <= within else None), distance
 
 
-def _definite_beyond(matrix: sp.csr_array, least: float) -> bool | None:
+def _check_definite(matrix: sp.csr_array, least: float) -> bool | None:
     """Whether a definite matrix has no eigenvalue within `least` of zero."""
     diagonal = matrix.diagonal().real
     if not (diagonal * diagonal[0] > 0).all():
@@ -138,7 +138,7 @@ def _definite_beyond(matrix: sp.csr_array, least: float) -> bool | None:
         return None
     part = part * np.sign(diagonal[0])
     verdict = _exceeds(part, least, error)
-    # An indefinite matrix fails too, and says nothing against the bound.
+    # An indefinite matrix also fails this test, although the bound may hold for it.
     if verdict is False and _factorisation_error(part, 0) == math.inf:
         return None
     return verdict

@@ -22,7 +22,7 @@ _SLOW_FRONT = 1200
 # The most entries in sparse factors, at 12 bytes each. Certifying a bound copies them twice.
 _FACTOR_ENTRIES = 150_000_000
 _CERTIFICATE_ENTRIES = 30_000_000
-# The rows that are factorised to forecast the fill, and how much more the others may fill.
+# Fill is forecast by factorising this many rows, and multiplying their fill per row by this factor.
 _SAMPLE_ROWS = 30_000
 _FILL_GROWTH = 1.8
 _ITERATIONS = 1500
@@ -48,7 +48,7 @@ def is_hermitian(matrix: sp.csr_array) -> bool:
 def start_vector(matrix: sp.csr_array, attempt: int = 0) -> np.ndarray:
     """A random unit vector for A to act on, seeded by a hash of the lengths of A's rows.
 
-    So it is the same on every run and at every scale of A, and no everyday seed reproduces it.
+    It is the same on every run and at every scale of A, and unrelated to any seed a user picks.
     """
     digest = hashlib.sha256(f"duhamel start vector {attempt} {matrix.shape}".encode())
     digest.update(matrix.indptr.astype("<i8").tobytes())
@@ -77,7 +77,7 @@ def check_structure(matrix: sp.csr_array) -> None:
 
 
 def dense_is_best(matrix: sp.csr_array, fills_in: bool = False) -> bool:
-    """Whether the matrix is small enough, and it or its factors full enough, to treat as dense."""
+    """Whether to use dense routines: the matrix is small, and is 10% full or `fills_in`."""
     full = fills_in or matrix.nnz >= math.prod(matrix.shape) / 10
     return max(matrix.shape) <= _DENSE_ROWS and bool(full)
 
@@ -145,7 +145,7 @@ def refined_solve(
 
 
 def _structural_rank(matrix: sp.csr_array) -> int:
-    """The largest matching of rows to columns, as a flow: SciPy's own can take minutes."""
+    """The structural rank, as a maximum flow, since SciPy's own routine can take minutes."""
     rows = matrix.shape[0]
     entries, each = matrix.tocoo(), np.arange(rows)
     source, sink = 2 * rows, 2 * rows + 1
@@ -177,7 +177,7 @@ def superlu(matrix: sp.csr_array, *, symmetric: bool, pivot: bool = True) -> spl
 
 
 def _fits(matrix: sp.csr_array, front: int, entries: int, *, symmetric: bool) -> bool:
-    """Whether the factors are forecast to take no more memory than so many real entries."""
+    """Whether the factors are forecast to take no more memory than `entries` real entries."""
     rows = matrix.shape[0]
     allowed = entries * 12 / (4 + matrix.dtype.itemsize) / rows
     if 3 * front <= allowed:  # Even a band that pivoting widens would fit.
@@ -187,14 +187,10 @@ def _fits(matrix: sp.csr_array, front: int, entries: int, *, symmetric: bool) ->
     # The shift keeps a corner of an invertible matrix from being singular.
     sample = matrix[first][:, first] + 1e-8 * abs(matrix.data).max() * sp.eye_array(len(first))
     try:
-        return bool(
-            _FILL_GROWTH
-            * superlu(sample, symmetric=symmetric, pivot=not symmetric).nnz
-            / len(first)
-            <= allowed
-        )
+        fill = superlu(sample, symmetric=symmetric, pivot=not symmetric).nnz
     except (MemoryError, RuntimeError):
         return False
+    return bool(_FILL_GROWTH * fill / len(first) <= allowed)
 
 
 def _sparse_lu(matrix: sp.csr_array) -> Inverse:
@@ -208,7 +204,7 @@ def _sparse_lu(matrix: sp.csr_array) -> Inverse:
 
 
 def _little_fill(rows: int, front: int) -> bool:
-    """A 2-D mesh has fronts near sqrt(rows), and little fill at any size."""
+    """Whether the front is narrow, or near sqrt(rows) as on a 2-D mesh, which fills little."""
     return front <= max(_QUICK_FRONT, 3 * math.sqrt(rows))
 
 

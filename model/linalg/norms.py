@@ -1,7 +1,7 @@
 """Bounds on ||A|| and ||A^-1||, for a matrix scaled so that its largest entry is near 1.
 
-A large matrix gets an estimate with a margin, which is then checked. One that the check or any
-other evidence contradicts is never used. docs/derivations/norm-bounds.md derives the margins.
+For a large matrix a bound is a Lanczos estimate plus a margin. It is discarded if a certificate
+check or a lower bound shows it to be too low. docs/derivations/norm-bounds.md derives the margins.
 """
 
 import math
@@ -63,21 +63,21 @@ def sparse_norm(
 ) -> tuple[Bracket, Bracket]:
     """||A|| by Lanczos iteration, and the lower bound on ||A^-1|| that comes with it.
 
-    The norm is known to be `at_least` so much. Without `factorise`, only products certify it.
+    `at_least` is a known lower bound. Without `factorise`, only matrix-vector checks are tried.
     """
     operator: Any = matrix.toarray() if matrix.nnz > math.prod(matrix.shape) / 2 else matrix
     adjoint = operator.conj().T
-    rounding, certain = max(matrix.shape) * EPS, norm_bound(matrix)
+    rounding, proved = max(matrix.shape) * EPS, norm_bound(matrix)
     longest = math.sqrt(max((abs(matrix) ** 2).sum(axis=axis).max() for axis in (0, 1)))
     at_least = max(at_least, longest * (1 - rounding))
     for attempt in range(ATTEMPTS):
         ritz = ritz_values(lambda v: adjoint @ (operator @ v), start_vector(matrix, attempt))
         largest = math.sqrt(max(ritz[-1], 0))
         at_least = max(at_least, largest * (1 - rounding))
-        upper = min(largest * (1 + LANCZOS_MARGIN), certain)
+        upper = min(largest * (1 + LANCZOS_MARGIN), proved)
         if upper < at_least:
             continue
-        verdict = upper == certain or check_norm(matrix, upper, factorise=factorise)
+        verdict = upper == proved or check_norm(matrix, upper, factorise=factorise)
         if verdict is not False:
             floor = 1 / math.sqrt(max(ritz[0], 0) + rounding * ritz[-1])
             forward = Bracket(at_least, max(largest, at_least), upper, bool(verdict))
@@ -88,7 +88,7 @@ def sparse_norm(
 def sparse_inverse_norm(
     matrix: sp.csr_array, inverse: Inverse, norm: float, *, at_least: float = 0
 ) -> Bracket:
-    """||A^-1||, which is known to be `at_least` so much, certified where a check allows."""
+    """||A^-1|| by Lanczos iteration, certified if possible. `at_least` is a known lower bound."""
     for attempt in range(ATTEMPTS):
         found = _inverse_estimate(matrix, inverse, norm, start_vector(matrix, attempt))
         at_least = max(at_least, found.lower)
@@ -133,9 +133,9 @@ def _inverse_estimate(
 
 
 def ritz_values(gram: Operator, vector: np.ndarray) -> np.ndarray:
-    """Ritz values of a positive operator; the root of the last is within LANCZOS_MARGIN.
+    """Ascending Ritz values of B^H B. The last one's square root is ||B|| to LANCZOS_MARGIN.
 
-    The Lanczos polynomial p has ||p(M) v|| = 1 and grows beyond the last Ritz value. So an
+    The Lanczos polynomial p has ||p(B^H B) v|| = 1 and grows beyond the last Ritz value. So an
     eigenvalue above t has an overlap of at most 1 / p(t) with the start v, and a random v has
     an overlap that small with probability at most sqrt(rows) / p(t).
     """

@@ -1,4 +1,4 @@
-"""A stand-in for the pseudo-inverse of a large sparse matrix, right but for its kernel."""
+"""An approximate pseudo-inverse of a large sparse matrix, accurate outside its kernel."""
 
 import math
 
@@ -13,10 +13,10 @@ from duhamel.model.linalg.inverse import Inverse, any_dtype, factors_are_small, 
 def regularised_inverse(matrix: sp.csr_array, shift: float) -> Inverse:
     """(A ± shift)^-1 if A is Hermitian, and otherwise (A†A + shift²)^-1 A†.
 
-    The second comes from factorising [[shift, A], [A†, -shift]], which does not square A.
+    The second comes from factorising [[shift, A], [A†, -shift]], which avoids forming A†A.
 
     Raises:
-        DuhamelError: If the factors would be too large, and no iteration can stand in for them.
+        DuhamelError: If the factors would be too large, and iteration cannot be used instead.
     """
     rows, columns = matrix.shape
     if rows == columns and is_hermitian(matrix):

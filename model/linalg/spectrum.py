@@ -25,12 +25,12 @@ from duhamel.model.linalg.regularised import regularised_inverse
 
 #: A rank is clear if the last singular value kept is this many times the first one dropped.
 CLEAR_GAP = 1000
-#: Entries times the shorter side, for a decomposition of about a second and of about a minute.
+#: The work, as entries times the shorter side, of SVDs that take about a second and a minute.
 _QUICK_SVD, _SLOW_SVD = 2**31, 2**37
 _MOST_SVD_ENTRIES = 10**8
-#: The regularisation of a sparse factorisation, against the largest singular value.
+#: The shift that regularises a sparse factorisation, relative to the largest singular value.
 _SHIFT = 1e-11
-#: The numbers of vectors with which the kernel of a large matrix is sought, and the sweeps.
+#: The block sizes tried in turn to find a large matrix's kernel, and the iterations with each.
 _WIDTHS, _SWEEPS = (3, 12, 48), 2
 _VALUES_SHOWN = 3
 
@@ -54,7 +54,7 @@ class Spectrum:
 
 
 def spectrum(matrix: sp.csr_array, threshold: float) -> Spectrum:
-    """Measure a matrix, whose singular values under `threshold` times the largest are dropped.
+    """The spectrum, with singular values under `threshold` times the largest taken as zero.
 
     Raises:
         DuhamelError: If no clear gap lies at the threshold, or the matrix is too large.
@@ -63,7 +63,7 @@ def spectrum(matrix: sp.csr_array, threshold: float) -> Spectrum:
     core = sp.csr_array(matrix[rows][:, columns])
     found = _measure(core, threshold)
 
-    def widened(operator: Operator, source: NDArray, target: NDArray, size: int) -> Operator:
+    def zero_padded(operator: Operator, source: NDArray, target: NDArray, size: int) -> Operator:
         def apply(vector: NDArray) -> NDArray:
             image = operator(vector[source])
             result = np.zeros(size, image.dtype)
@@ -72,8 +72,8 @@ def spectrum(matrix: sp.csr_array, threshold: float) -> Spectrum:
 
         return apply
 
-    forward = widened(found.inverse.apply, rows, columns, matrix.shape[1])
-    backward = widened(found.inverse.apply_adjoint, columns, rows, matrix.shape[0])
+    forward = zero_padded(found.inverse.apply, rows, columns, matrix.shape[1])
+    backward = zero_padded(found.inverse.apply_adjoint, columns, rows, matrix.shape[0])
     return replace(found, inverse=Inverse(forward, backward))
 
 
@@ -104,9 +104,9 @@ def _by_decomposition(matrix: sp.csr_array, threshold: float) -> Spectrum:
     least, dropped = float(values[rank - 1]), float(values[rank:].max(initial=0))
     tilt, dropped = rounding / (least - dropped - rounding), dropped + rounding
     if matrix.shape[0] >= matrix.shape[1]:
-        dropped = min(dropped, _largest_on(matrix, right[rank:].conj().T))
+        dropped = min(dropped, _norm_on_subspace(matrix, right[rank:].conj().T))
     else:
-        dropped = min(dropped, _largest_on(sp.csr_array(matrix.conj().T), left[:, rank:]))
+        dropped = min(dropped, _norm_on_subspace(sp.csr_array(matrix.conj().T), left[:, rank:]))
     left, kept, right = left[:, :rank], values[:rank], right[:rank]
     return Spectrum(
         rank=rank,
@@ -122,7 +122,7 @@ def _by_decomposition(matrix: sp.csr_array, threshold: float) -> Spectrum:
 
 
 def _by_iteration(matrix: sp.csr_array, threshold: float) -> Spectrum | None:
-    """For a tall or square sparse matrix with a small kernel, or None.
+    """The spectrum of a tall or square sparse matrix with a small kernel, or None on failure.
 
     Inverse iteration finds the kernel, and Lanczos iteration the least singular value beyond it.
     """
@@ -151,7 +151,7 @@ def _by_iteration(matrix: sp.csr_array, threshold: float) -> Spectrum | None:
     _check_gap(np.array([least]) / norm.estimate, values / norm.estimate, threshold, rounding)
     # The shift moves each singular value by under 1 / CLEAR_GAP of itself.
     upper = (1 + norms.LANCZOS_MARGIN) / (1 - 1 / CLEAR_GAP) / least
-    dropped = _largest_on(matrix, kernel)
+    dropped = _norm_on_subspace(matrix, kernel)
     return Spectrum(
         rank=columns - len(values),
         norm=norm,
@@ -170,14 +170,14 @@ def _kernel(matrix: sp.csr_array, shifted: Inverse, cut: float) -> tuple[NDArray
             swept = [vector - shifted.apply(matrix @ vector) for vector in vectors]
             vectors = list(la.qr(np.stack(swept, axis=1), mode="economic")[0].T)
         basis = np.stack(vectors, axis=1)
-        _, values, turn = la.svd(matrix @ basis, full_matrices=False)
+        _, values, right = la.svd(matrix @ basis, full_matrices=False)
         if values[0] > cut:
-            return basis @ turn[values <= cut].conj().T, values[values <= cut]
+            return basis @ right[values <= cut].conj().T, values[values <= cut]
     raise DuhamelError("The kernel is too large.")
 
 
-def _largest_on(matrix: sp.csr_array, basis: NDArray) -> float:
-    """A bound on the k least singular values, from k columns that are orthonormal to rounding."""
+def _norm_on_subspace(matrix: sp.csr_array, basis: NDArray) -> float:
+    """A bound on ||A basis||, and so on A's k least singular values, for k orthonormal columns."""
     terms = np.diff(matrix.indptr)[:, None] + 2
     rounding = la.norm(EPS * terms * (abs(matrix) @ abs(basis)))
     return float(la.norm(matrix @ basis) + rounding) * (1 + 1 / CLEAR_GAP)

@@ -1,4 +1,4 @@
-"""The arithmetic of solving a stored system by factorising it, with the fill that it really has."""
+"""Operation counts for solving a stored system by factorisation, from its actual fill-in."""
 
 import contextlib
 import math
@@ -16,20 +16,20 @@ from duhamel.model.linalg.inverse import superlu
 #: only to count its fill. Each takes a few tenths of a second.
 _MOST_ROWS = 40_000
 _MOST_OPERATIONS = 2e9
-#: Ordering by minimum degree takes about the rows times the longest row.
+#: The limit on the work of a minimum-degree ordering: about the rows times the longest row.
 _MOST_ORDERING = 1e8
 #: The most products that are made to find the pattern of the normal equations.
 _MOST_PRODUCTS = 2e7
-#: A matrix of over so many entries, which fill this share of it, is taken to have full factors.
+#: A matrix with at least this many entries and this density is taken to have dense factors.
 _FULL_ENTRIES, _FULL_SHARE = 10_000, 0.25
-#: An extrapolated count is rough, and is preferred to the exact banded one only under this share.
-_CLEARLY_LESS = 0.8
-#: Added to the diagonal of a semidefinite matrix, against its largest entry, to factorise it.
+#: An extrapolated count is rough, so it is used only if below this times the exact banded count.
+_EXTRAPOLATED_SHARE = 0.8
+#: The diagonal shift, relative to the largest entry, that lets a singular matrix be factorised.
 _SHIFT = 1e-9
 
 
 class Count(NamedTuple):
-    """Additions, multiplications and divisions. The least of several counts is the best."""
+    """A method's additions, multiplications and divisions. `min` picks the cheapest method."""
 
     operations: int
     method: str
@@ -67,12 +67,12 @@ def of_square(matrix: sp.csr_array, *, hermitian: bool) -> tuple[Count, bool]:
     (large, definite), (small, _) = (_sparse(part, hermitian=hermitian) for part in parts)
     power = min(max(math.log(large / small, 4), 1), 3)
     extrapolated = Count(round(large * (rows / size) ** power), f"sparse {name}, extrapolated")
-    better = extrapolated.operations < _CLEARLY_LESS * banded.operations
+    better = extrapolated.operations < _EXTRAPOLATED_SHARE * banded.operations
     return extrapolated if better else banded, definite
 
 
 def of_singular(matrix: sp.csr_array, *, hermitian: bool) -> tuple[Count, bool]:
-    """The same for a matrix of any shape and rank, which is regularised to be factorised."""
+    """As `of_square`, for any rank: by a shift if A is square, else by the normal equations."""
     rows, columns = matrix.shape
     matrix = matrix / abs(matrix.data).max()
     if rows == columns:
@@ -89,7 +89,7 @@ def of_singular(matrix: sp.csr_array, *, hermitian: bool) -> tuple[Count, bool]:
 
 
 def _operations(below: NDArray, right: NDArray, symmetric: bool) -> NDArray:
-    """For each pivot, from the entries below it and to its right: the update, and two solves."""
+    """Each pivot's operations, with both triangular solves, from its entries below and right."""
     below, right = below.astype(float), right.astype(float)
     update = below * (below + 2) if symmetric else below * (2 * right + 1)
     return update + 2 * (below + right) + 1
@@ -110,12 +110,12 @@ def _sparse(matrix: sp.csr_array, *, hermitian: bool) -> tuple[float, bool]:
         with contextlib.suppress(RuntimeError):
             factors = _unpivoted(matrix)
             if np.array_equal(factors.perm_r, factors.perm_c) and _one_sign(factors.U):
-                return _fill(factors, symmetric=True), True
+                return _factor_operations(factors, symmetric=True), True
     counts = []
     with contextlib.suppress(RuntimeError):  # A part of a matrix may be singular.
-        counts.append(_fill(spla.splu(matrix.tocsc()), symmetric=False))
+        counts.append(_factor_operations(spla.splu(matrix.tocsc()), symmetric=False))
     if not counts or matrix.diagonal().all():
-        counts.append(_fill(_unpivoted(_dominant(matrix)), symmetric=hermitian))
+        counts.append(_factor_operations(_unpivoted(_dominant(matrix)), symmetric=hermitian))
     return min(counts), False
 
 
@@ -123,7 +123,7 @@ def _unpivoted(matrix: sp.csr_array) -> spla.SuperLU:
     return superlu(matrix, symmetric=True, pivot=False)
 
 
-def _fill(factors: spla.SuperLU, *, symmetric: bool) -> float:
+def _factor_operations(factors: spla.SuperLU, *, symmetric: bool) -> float:
     below, right = factors.L.count_nonzero(axis=0) - 1, factors.U.count_nonzero(axis=1) - 1
     return float(_operations(below, right, symmetric).sum())
 
@@ -140,7 +140,7 @@ def _one_sign(matrix: sp.sparray) -> bool:
 
 
 def _dense_definite(matrix: sp.csr_array) -> bool:
-    """By Cholesky's factorisation of as large a corner as takes no time."""
+    """Whether the diagonal has one sign and a leading block of limited size is definite."""
     size = round(_MOST_OPERATIONS ** (1 / 3))
     corner = matrix[:size, :size].toarray()
     with contextlib.suppress(np.linalg.LinAlgError):
