@@ -9,8 +9,8 @@ BEST_ANGLE = 1.1655611852
 #: n artanh(a) where n / tanh²(n artanh a), that of fixed-point amplification, is least.
 BEST_FIXED_POINT = 1.0886594925
 #: Beyond this n artanh(a), fixed-point amplification gains nothing, and its cosh may overflow.
-_CERTAIN = 100
-#: Grover's schedule needs no rotations, so it is preferred by this margin, and takes the ties.
+_SATURATION = 100
+#: Grover's schedule needs no rotations, so this factor makes it win ties.
 _GROVER_PREFERENCE = 1 + 1e-9
 
 
@@ -62,7 +62,7 @@ def best_schedule(low: float, high: float, rounds: int | None = None) -> Schedul
         Schedule(k, floor)
         for floor, attempts in ((None, plain), (low, BEST_FIXED_POINT / math.atanh(low)))
         for k in (_either_side(attempts) if rounds is None else [rounds])
-        if floor is None or 0 < (2 * k + 1) * math.atanh(low) < _CERTAIN
+        if floor is None or 0 < (2 * k + 1) * math.atanh(low) < _SATURATION
     ]
     return max(
         candidates,

@@ -13,8 +13,8 @@ from scipy.fft import dct
 HEADROOM = 1 - 2.0**-10
 #: A gap of 1 would make the window degenerate, and a smaller gap is always valid.
 WIDEST_GAP = 0.99
-#: Three grids, each on two intervals of the last, place the peak to 2e-5 of the range searched. The
-#: height is then off by about the square of that, which the margin covers.
+#: Three nested grids, each spanning two intervals of the last, locate the peak to 2e-5 of the
+#: range. The error in its height is about the square of that, which the margin covers.
 _PEAK_ZOOMS = 3
 _PEAK_INTERVALS = 64
 _PEAK_MARGIN = 1e-8

@@ -40,7 +40,7 @@ class EdgePolynomial:
         """One of least odd degree whose relative error is at most `ripple` beyond 1 / kappa.
 
         Args:
-            flatness: The share of the slope of F_short at 0 that the mixing cancels.
+            flatness: The fraction of the slope of F_short at 0 that the mixing cancels.
             stride: About the logarithm of the ratio of the ripples of the two F.
         """
         gap = min(1 / kappa, _WIDEST_GAP)
@@ -73,7 +73,7 @@ class EdgePolynomial:
         """A bound on the even and the odd polynomial P(E) ± P(-E), for E from -1 to 1.
 
         E is the eigenvalue of the encoded matrix: 1 where lambda is `floor`, and -1 where it is 1.
-        Beyond the gap P is near 1 / lambda. Before it, Bernstein's inequality bounds P by a grid.
+        Above the gap P is near 1 / lambda. Below it, P is bounded on a grid (Bernstein).
         """
         return _peak(self, floor)
 
@@ -99,7 +99,7 @@ class EdgePolynomial:
 
 @functools.lru_cache(maxsize=512)
 def _peak(polynomial: EdgePolynomial, floor: float) -> float:
-    """A read-out plans for many ranges of xi, which lead to the same few polynomials."""
+    """Cached, since a read-out plans for many ranges of xi that share a few polynomials."""
     inside = min(max((polynomial.gap - floor) / (1 - floor), 0), 0.5)
     end = 2 * math.asin(math.sqrt(inside))
     angles = np.linspace(0, end, 2 + math.ceil(polynomial.degree * end / (2 * _GRID_ANGLE)))

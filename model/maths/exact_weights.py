@@ -45,13 +45,13 @@ def ladder() -> list[Word]:
 
 
 def below(weight: float, count: int = 1) -> list[Word]:
-    """Up to `count` words of at most this weight, the nearest first. None is beyond the table."""
+    """Up to `count` words of at most this weight, the nearest first."""
     end = bisect.bisect_right(ladder(), weight, key=lambda word: word.weight)
     return ladder()[max(end - count, 0) : end][::-1]
 
 
 def above(weight: float, count: int = 1) -> list[Word]:
-    """Up to `count` words of more than this weight, the nearest first."""
+    """Up to `count` heavier words, the nearest first. Empty if `weight` is below the table."""
     start = bisect.bisect_right(ladder(), weight, key=lambda word: word.weight)
     return ladder()[start : start + count] if start else []
 

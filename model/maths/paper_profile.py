@@ -12,7 +12,7 @@ from duhamel.model.maths import kernel
 from duhamel.model.maths.kernel import CHI_MASS, gaussian_tail_integral, half_line_mass, width
 from duhamel.model.maths.profile import GAIN_MARGIN, LEAST_NORM, Frequencies, Profile
 
-#: T over the bound on the inverse's norm.
+#: The evolution time T is this times the bound on the inverse's norm.
 TIME_FACTOR = 5
 #: R is at least T plus this: F reaches 3 from its centre, and the interval is read out to 1.
 RADIUS_MARGIN = 4
@@ -27,7 +27,7 @@ def kernel_error(r: float, mu_max: float) -> float:
 
 
 def periodisation_error(r: float, radius: float, time: float) -> float:
-    """The periodic copies of F, none of which comes nearer than 2 R - T - 1.
+    """A bound on the error from the periodic copies of F, which are at least 2 R - T - 1 away.
 
     All the others together are smaller than the nearest.
     """
@@ -36,7 +36,7 @@ def periodisation_error(r: float, radius: float, time: float) -> float:
 
 
 def p_projection_error(r: float, mu_max: float, radius: float) -> float:
-    """The omitted modes of p. Averaging over the nodes damps those below 1.5 mu_max."""
+    """The error from the omitted modes of p. Averaging over nodes damps those below 1.5 mu_max."""
 
     def beyond(mu: float) -> float:
         return 8 * math.exp(-mu * mu / (4 * r)) / mu**2 * (1 / radius + 2 * r / (math.pi * mu))
@@ -47,7 +47,7 @@ def p_projection_error(r: float, mu_max: float, radius: float) -> float:
 
 @functools.lru_cache(maxsize=256)
 def q_profile_error(length: float) -> float:
-    """Psi_q against exp(-q) on [1/2, 2], the only part that can reach chi_q. Absolute."""
+    """The absolute error from Psi_q differing from exp(-q) on [1/2, 2], which reaches chi_q."""
     period = kernel.q_period(length)
     edge = math.erfc(math.sqrt(length)) / (2 * math.sqrt(2 * math.e * (4 * length + 1)))
     right_copies = 1 / (math.expm1(period) * math.sqrt(2 * math.e))
@@ -57,7 +57,7 @@ def q_profile_error(length: float) -> float:
 
 @functools.lru_cache(maxsize=1024)
 def q_projection_error(length: float, n_modes: int) -> float:
-    """The omitted modes of q. Absolute."""
+    """A bound on the absolute error from the omitted modes of q."""
     period = kernel.q_period(length)
     nu = math.pi * n_modes / period
     chi = 2 * (math.exp(-0.5) + math.exp(-1)) / CHI_MASS

@@ -1,7 +1,7 @@
 """Weights in p that make Schrödingerization invert a definite matrix from its square root.
 
-A mode of frequency omega answers a singular value s with sin(omega s) / (omega s), and the weights
-add these up to 1 / s². docs/derivations/definite-systems.md derives them and their bounds.
+At a singular value s, a mode of frequency omega contributes sin(omega s) / (omega s). The weighted
+sum approximates 1 / s². docs/derivations/definite-systems.md derives the weights and bounds.
 """
 
 import functools
@@ -16,7 +16,7 @@ from scipy.special import bdtrc, sici
 from duhamel.model.maths.chebyshev import WIDEST_GAP, Window
 from duhamel.model.maths.tuned_profile import TunedProfile
 
-#: The most that the spacing times a singular value may be. Beyond it the correction is slow.
+#: The limit on `RootWeights.angle`. Beyond it the correction needs many more terms.
 WIDEST_ANGLE = math.pi / 2
 #: The first coefficient of the correction, 2 Si(π) / π - 1, rounded up.
 _FIRST_CORRECTION = 0.179
@@ -66,7 +66,7 @@ class RootWeights(NamedTuple):
 
     @property
     def angle(self) -> float:
-        """The spacing times the farthest that a singular value is from minus the pole."""
+        """The largest value of spacing * (s + pole), over singular values s up to 1."""
         return self.spacing * (1 + self.root.pole)
 
     def correction_error(self) -> float:
@@ -106,8 +106,8 @@ def norm_in_closed_form(weights: RootWeights) -> float:
 class RootProfile(TunedProfile):
     """The q register of `tuned`, with even weights in p.
 
-    The source and the recovery state each put what the table lacks of `norm` on a mode that the
-    other does not have. So the factor on the solution is known without the table.
+    `norm` bounds the weights' 1-norm. The source and recovery states are each padded up to it, on
+    a mode where the other is zero. So the solution's scale is known without building the table.
     """
 
     weights: Any = None

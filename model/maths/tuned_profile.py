@@ -52,7 +52,7 @@ def mean_frequency(steepness: float, half: int) -> float:
 
 
 def q_profile_error(shift: float, bandwidth: float, period: float, coupling: float) -> float:
-    """The sum over all modes of q against the residue that it stands for. Absolute."""
+    """A bound on the absolute error of the sum over all modes of q, as an estimate of a residue."""
     y = max(2 * shift * bandwidth**2, _LOWEST_LINE)
     line = min(1 / math.sqrt(y * y - 1), 2 * bandwidth / (math.sqrt(math.pi) * (y * y - 1)))
     above = shift * (1 - y) + (y * y - 1) / (4 * bandwidth**2)
@@ -61,18 +61,18 @@ def q_profile_error(shift: float, bandwidth: float, period: float, coupling: flo
 
 
 def q_projection_error(shift: float, bandwidth: float, nu_max: float, spacing: float) -> float:
-    """The weight of the omitted modes of q. Absolute."""
+    """A bound on the absolute error from the omitted modes of q."""
     first = math.exp(shift - (1 + nu_max**2) / (4 * bandwidth**2)) / (math.pi * (1 + nu_max**2))
     return 2 * first * (spacing + 2 * bandwidth**2 / nu_max)
 
 
 @dataclass(frozen=True)
 class TunedProfile(Profile):
-    """Weights split evenly between preparation and recovery.
+    """A profile whose source and recovery states each carry the square roots of the weights.
 
     Attributes:
         steepness: The window's ripple is 1 / cosh(steepness).
-        spacing: Of the frequencies of p.
+        spacing: The step between the frequencies of p.
         shift, bandwidth: The c and w of exp(c (1 + i nu) - (1 + nu²) / 4w²) / (π (1 + nu²)).
         coupling: The source is coupled by coupling / T, where the paper has 1 / T.
     """

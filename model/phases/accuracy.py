@@ -15,19 +15,19 @@ MAX_DEGREE = 2**22
 #: Processor seconds for each unit of degree, measured on an AMD EPYC between degrees 1e3 and 4e6.
 SECONDS_PER_DEGREE = 2.5e-5
 
-#: How far one rotation, or one table of them, is moved in operator norm by computing its angle in
-#: double precision: two roundings of an angle near 2π, of which the rotation takes half.
+#: The operator-norm error of one rotation, or one table of them, from computing its angle in
+#: double precision: half of two roundings of an angle near 2π.
 ANGLE_ERROR = 2.0**-51
 
-#: What the completion may leave at any degree: twice the defect at which it stops refining.
+#: The error of the completion at any degree: twice the defect at which it stops refining.
 _ERROR_FLOOR = 2e-13
 
 #: One rounding of a double for each layer. The most that is measured is a third of this, for
 #: QSVT phases, which all lie near the same multiple of π / 2.
 _ERROR_PER_DEGREE = 2e-16
 
-#: The grid of the check. Between its points a polynomial of degree d is at most
-#: 1 / cos(π d / 2N) times its largest value on them, if there are N (Bernstein's inequality).
+#: Grid points per coefficient in `check`. A polynomial of degree d is at most 1 / cos(π d / 2N)
+#: times its largest value on N equally spaced points (Bernstein's inequality).
 _POINTS_PER_TERM = 4
 
 
@@ -40,7 +40,7 @@ def phase_error(degree: int) -> float:
 
 
 def check_degree(degree: int) -> None:
-    """Raise if phases of this degree are out of reach."""
+    """Raise if the degree is too high for its phases to be computed."""
     if degree > MAX_DEGREE:
         raise DuhamelError(
             f"Phases are found up to degree {MAX_DEGREE:,}, and this circuit needs {degree:,}. "

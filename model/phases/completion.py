@@ -14,8 +14,8 @@ _MAX_GRIDS = 2**12
 #: The defect | |a|² + |b|² - 1 | at which refinement stops.
 _DEFECT = 1e-13
 
-#: Doubling the grid about squares the error. So `a` is not worth forming while a doubling moves its
-#: logarithm by more than the first of these, and cannot improve once it moves by under the second.
+#: Thresholds on the change in log a when the grid is doubled, which about squares the error. Below
+#: the first, `a` is formed and its defect tested. Below the second, it cannot improve further.
 _NEARLY_SETTLED = 1e-5
 _SETTLED = 1e-9
 

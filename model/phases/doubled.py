@@ -36,7 +36,7 @@ def doubled_angles(tau: float, order: int, scale: float) -> DoubledAngles:
     signs = (-1.0) ** np.arange(order + 1)
     before, middle, after = signs * padded[:-2:2], signs * padded[1::2], signs * padded[2::2]
 
-    # But for its phase, M_j at r = 1 is [[a, -b*], [b, a*]] = Ry(last) Rz(z) Ry(first).
+    # Up to a phase, M_j at r = 1 is [[a, -b*], [b, a*]] = Ry(last) Rz(z) Ry(first).
     a = np.cos(middle) * np.exp(0.5j * (after - before))
     b = -1j * np.sin(middle) * np.exp(-0.5j * (after + before))
     half_sum, half_difference = np.arctan2(b.real, a.real), np.arctan2(-b.imag, -a.imag)

@@ -19,7 +19,7 @@ _MIN_TAIL = 1e-300
 #: Below this, a - tanh(a) is summed as a series, whose first omitted term is 2e-17 of the sum.
 _SMALL_ANGLE = 0.01
 
-#: Miller's recurrence starts where the tail is this small, and further by the order's own excess.
+#: Miller's recurrence starts at the order with this tail, plus the requested order minus tau.
 _MILLER_TAIL = 1e-20
 
 #: The guess of the order starts from the closed form, tau + (9/8)^(1/3) (tau L²)^(1/3), and takes
@@ -48,7 +48,7 @@ def jacobi_anger_order(tau: float, tail: float) -> int:
     if not tau:
         return 2
 
-    # In half orders: `low` fails or is 0, and `high` passes. The guess is nearly always the answer.
+    # Bracket order / 2 around the guess, then bisect: `high` meets the tail, `low` is 0 or fails.
     high = max((int(tau) + math.ceil(tau % 1 + _excess_guess(tau, tail))) // 2, 1)
     low, step = high - 1, 1
     while _tail(tau, 2 * high) > tail:
@@ -112,7 +112,7 @@ def _log_tail(tau: float, excess: float) -> tuple[float, float]:
 
 
 def _excess_guess(tau: float, tail: float) -> float:
-    """Where the bound meets `tail`, by Newton's method from the Airy regime."""
+    """The excess over tau at which the bound is `tail`, by Newton's method from the Airy limit."""
     target = math.log(tail)
     decay = max(-target - 2, 0.5)  # The bound's prefactor supplies about e^-2.
     excess = 1.04 * (tau * decay * decay) ** (1 / 3) + 0.01 * decay
