@@ -26,11 +26,11 @@ class Asymptotics:
         self._lead = functools.cache(self._leading_part)
 
     def leading(self, formula: Any) -> Any:
-        """The leading term, with constants to three digits. What grows is not rounded."""
+        """The leading term, with three-digit constants and no floor or ceiling on growing terms."""
         common, terms = self._terms(formula)
         unit = min(terms.values())
-        total = sp.Add(*(_short(number / unit) * part for part, number in terms.items()))
-        return (_short(unit) * common * total).xreplace(_LOGS)
+        total = sp.Add(*(_three_digits(number / unit) * part for part, number in terms.items()))
+        return (_three_digits(unit) * common * total).xreplace(_LOGS)
 
     def order(self, formula: Any) -> Any:
         """The leading term without its constants."""
@@ -45,11 +45,8 @@ class Asymptotics:
     def _terms(self, formula: Any) -> tuple[Any, dict[Any, Any]]:
         """The leading term as a common factor times a sum, whose parts map to their constants."""
         terms: dict[Any, Any] = defaultdict(int)
-        # The stages of a solver are both kept unless one is the larger however the inputs grow.
         stages = [self._lead(stage) for stage in sp.Add.make_args(formula)]
-        kept = (
-            s for s in stages if not any(min(t := self._trends(o, s)) >= 0 < max(t) for o in stages)
-        )
+        kept = (s for s in stages if not any(self._outgrows(other, s) for other in stages))
         for term in sp.Add.make_args(sp.expand(sp.Add(*kept))):
             number, part = term.as_independent(*term.free_symbols, as_Add=False)
             terms[part] += number.evalf()
@@ -58,7 +55,7 @@ class Asymptotics:
         return common, {part / common: number for part, number in terms.items()}
 
     def _leading_part(self, formula: Any) -> Any:
-        """No leading terms cancel in these formulas, so each part may be replaced by its own."""
+        """The leading term, built from those of the subexpressions, which never cancel here."""
         if formula.is_number:
             return formula if formula.is_Rational else formula.evalf()
         if formula.is_Symbol:
@@ -75,17 +72,16 @@ class Asymptotics:
         if isinstance(formula, sp.log | sp.LambertW):  # W(x) / log(x) tends to 1.
             logarithm = sp.expand_log(sp.log(sp.factor_terms(parts[0])), force=True)
             named = logarithm.xreplace({sp.log(KAPPA): _LOG_KAPPA, sp.log(EPS): -_LOG_EPS})
-            return sp.Add(
-                *self._fastest(sp.Add.make_args(named.evalf() if named.is_number else named))
-            )
+            terms = sp.Add.make_args(named.evalf() if named.is_number else named)
+            return sp.Add(*self._dominant(terms))
         if isinstance(formula, sp.Min):
-            return 1 / _largest(self._fastest([1 / part for part in parts]))
+            return 1 / _largest(self._dominant([1 / part for part in parts]))
         if isinstance(formula, sp.Max):
-            return _largest(self._fastest(parts))
-        result = sp.Add(*self._fastest(parts)) if formula.is_Add else formula.func(*parts)
+            return _largest(self._dominant(parts))
+        result = sp.Add(*self._dominant(parts)) if formula.is_Add else formula.func(*parts)
         return self._lead(result) if result.is_number else result
 
-    def _fastest(self, terms: Sequence[Any]) -> list[Any]:
+    def _dominant(self, terms: Sequence[Any]) -> list[Any]:
         """The terms that no other outgrows."""
         best = [terms[0]]
         for term in terms[1:]:
@@ -97,8 +93,13 @@ class Asymptotics:
         """1 if the ratio tends to infinity, -1 if to zero, and otherwise 0."""
         return next(filter(None, self._trends(first, second)), 0)
 
+    def _outgrows(self, first: Any, second: Any) -> bool:
+        """Whether the first grows faster in one limit, and slower in none."""
+        trends = self._trends(first, second)
+        return 1 in trends and -1 not in trends
+
     def _trends(self, first: Any, second: Any) -> list[int]:
-        """The same for each way of growing."""
+        """1, -1 or 0 as in `_compare`, for each limit: kappa, 1 / eps, and their logarithms."""
         pairs = ((_rate(first, growth), _rate(second, growth)) for growth in self._growths)
         return [int(bool(ours > theirs)) - int(bool(ours < theirs)) for ours, theirs in pairs]
 
@@ -122,7 +123,7 @@ def _rate(formula: Any, growth: dict[Any, int]) -> tuple[Any, Any]:
 
 
 def _largest(terms: list[Any]) -> Any:
-    """Of terms of one order, the largest where they are multiples, or else a bound: each part's."""
+    """A bound on the maximum of the terms: each monomial with its largest coefficient in any."""
     best: dict[Any, Any] = {}
     for term in (part for whole in terms for part in sp.Add.make_args(sp.expand(whole))):
         number, part = term.as_independent(*term.free_symbols, as_Add=False)
@@ -130,9 +131,6 @@ def _largest(terms: list[Any]) -> Any:
     return sp.Add(*(number * part for part, number in best.items()))
 
 
-def _short(number: Any) -> Any:
-    return (
-        sp.Integer(round(number))
-        if abs(number - round(number)) < 1e-9 < number
-        else sp.Float(number, 3)
-    )
+def _three_digits(number: Any) -> Any:
+    is_whole = abs(number - round(number)) < 1e-9 < number
+    return sp.Integer(round(number)) if is_whole else sp.Float(number, 3)

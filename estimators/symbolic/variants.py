@@ -26,7 +26,7 @@ _MOST_OPERATIONS = 5
 
 @dataclass(frozen=True, eq=False)
 class Cost:
-    """One cost. All but the qubits are expected for a success.
+    """One resource as formulas. Except for qubits, it is the expected count per success.
 
     Attributes:
         counted: The bloq's count, in the symbols of the steps.
@@ -70,7 +70,7 @@ class Part(NamedTuple):
 
 
 class Parameter(NamedTuple):
-    """A step in short, for c = 1: its formula if `exact`, and otherwise its leading term."""
+    """A step as the outline shows it, for c = 1: its formula if `exact`, else its leading term."""
 
     symbol: sp.Symbol
     formula: Any
@@ -103,17 +103,17 @@ def derive_variant(
     """The costs of the plan that `d` derives: its queries and, if asked, its gates and qubits."""
     bits = sp.Symbol("b", positive=True, integer=True)
     bloq = with_bits(assemble_solver(plan.attempt, plan.schedule, plan.filter, oracles), bits)
-    tally = _Tally(bloq, plan)
+    counts = _StageCounts(bloq, plan)
     counted = {
-        "A": ("queries to A", "Q_A", tally.expected("A")),
-        "b": ("queries to b", "Q_b", tally.expected("b")),
+        "A": ("queries to A", "Q_A", counts.expected("A")),
+        "b": ("queries to b", "Q_b", counts.expected("b")),
     }
     if gates:
         qubits = get_cost_value(bloq, QubitCount()) + SYNTHESIS_ANCILLAS
-        rotations = tally.expected("rotations", _price_of_a_rotation(d, tally))
+        rotations = counts.expected("rotations", _t_per_rotation(d, counts))
         counted |= {
-            "toffoli": ("Toffolis", "N_Tof", tally.expected("toffoli")),
-            "t": ("T gates", "N_T", tally.expected("t") + rotations),
+            "toffoli": ("Toffolis", "N_Tof", counts.expected("toffoli")),
+            "t": ("T gates", "N_T", counts.expected("t") + rotations),
             "qubits": ("logical qubits", "N_qubits", qubits),
         }
     steps, costs = tuple(d.steps), {}
@@ -133,14 +133,14 @@ def variant_name(d: Derivation) -> str:
     return f"{'with' if d.preconditioned else 'without'} preconditioning"
 
 
-def tidy(formula: Any) -> Any:
+def _collected(formula: Any) -> Any:
     """A count with the terms in the degree, and in the rounds, collected."""
     expanded = sp.expand(formula)
     return sp.collect(expanded, [sp.Symbol(name, positive=True, integer=True) for name in "Klkb"])
 
 
-class _Tally:
-    """The counts of a solver, written by its stages."""
+class _StageCounts:
+    """A solver's counts, split into the amplified attempt and the filter."""
 
     def __init__(self, bloq: Solver, plan: SymbolicPlan) -> None:
         self.whole, self._attempt = count(bloq), count(bloq.amplified.attempt)
@@ -149,22 +149,23 @@ class _Tally:
 
     def first_stage(self, kind: str) -> Any:
         """The count before any filter, as attempts times the cost of one, plus the rest."""
-        repeated = self._plan.schedule.attempts * tidy(getattr(self._attempt, kind))
-        return repeated + tidy(getattr(self.whole, kind) - getattr(self.filter, kind) - repeated)
+        repeated = self._plan.schedule.attempts * _collected(getattr(self._attempt, kind))
+        rest = getattr(self.whole, kind) - getattr(self.filter, kind) - repeated
+        return repeated + _collected(rest)
 
     def expected(self, kind: str, each: Any = 1) -> Any:
-        filtering = each * tidy(getattr(self.filter, kind)) / self._plan.filter_probability
+        filtering = each * _collected(getattr(self.filter, kind)) / self._plan.filter_probability
         return each * self.first_stage(kind) / self.success + filtering
 
 
-def _price_of_a_rotation(d: Derivation, tally: _Tally) -> sp.Symbol:
-    """Adds the steps that set the precision of the gates."""
-    budget = sp.Rational(str(GATE_SHARE)) * EPS * sp.sqrt(tally.success)
-    if tally.whole.tables != 0:
-        tables = sp.factor_terms(tally.whole.tables)
+def _t_per_rotation(d: Derivation, counts: _StageCounts) -> sp.Symbol:
+    """The symbol for one rotation's T gates. Adds the steps that set the gates' precision."""
+    budget = sp.Rational(str(GATE_SHARE)) * EPS * sp.sqrt(counts.success)
+    if counts.whole.tables != 0:
+        tables = sp.factor_terms(counts.whole.tables)
         tables = d.let("N_a", tables, "rounded angles in a run", integer=True)
         d.let("b", sp.ceiling(sp.log(4 * tables / budget, 2)), "bits of an angle", integer=True)
-    rotations = tally.first_stage("rotations") + tally.filter.rotations
+    rotations = counts.first_stage("rotations") + counts.filter.rotations
     rotations = d.let("N_r", rotations, "rotations in a run", integer=True)
     slope, offset = sp.Rational(str(SYNTHESIS_SLOPE)), sp.Rational(str(SYNTHESIS_OFFSET))
     price = sp.ceiling(slope * sp.log(rotations / budget, 2) + offset)
@@ -183,7 +184,7 @@ def _parts(bloq: Solver, plan: SymbolicPlan) -> Iterator[Part]:
     for name, part in bloqs.items():
         if part is not None:
             counts = count(part)
-            # Built anew from its factors, a product prints as it will once it is saved and loaded.
+            # Rebuild each product, so that it prints the same before and after saving and loading.
             a, b = (sp.Mul(*sp.Mul.make_args(sp.factor(n))) for n in (counts.A, counts.b))
             yield Part(name, a, b)
 

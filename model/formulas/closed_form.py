@@ -1,8 +1,8 @@
 """Each solver's plan as formulas: one explicit choice of its parameters.
 
-The planners search, so they do better. The constants here are round numbers, chosen with room to
-spare: a test builds the plan that they give and holds it to the exact error bounds. Nothing here
-says how many queries a circuit makes. docs/derivations/closed-forms.md explains the choices.
+The planners find cheaper plans by searching. The constants here are round numbers with a margin,
+and a test checks their plans against the exact error bounds. Queries are counted from the bloqs,
+not here. docs/derivations/closed-forms.md explains the choices.
 """
 
 from collections.abc import Callable
@@ -23,11 +23,11 @@ from duhamel.model.planning.attempts import Attempt, Evolution, Inversion, Proje
 KAPPA, XI, ALPHA, EPS, FACTOR = sp.symbols("kappa xi alpha epsilon c", positive=True)
 #: The formulas are valid plans from this kappa up, and from this eps down.
 MIN_KAPPA, MAX_EPS = 10.0, 0.01
-#: The ideal circuit's share of eps. The gates and the angles leave it a little more.
+#: The error allowed to the ideal circuit: a little less than eps minus that of gates and angles.
 BUDGET = Rational(19, 20) * EPS
-#: What an amplitude keeps after the polynomial's headroom, and a probability after imperfect gates.
+#: The factor on an amplitude for the polynomial's headroom, and on a probability for gate errors.
 SCALE = Rational(99, 100)
-#: The most that an amplitude exceeds its lower bound by, for an exact xi and a fine attempt.
+#: The largest ratio of an amplitude to its lower bound, for an exact xi and a small error.
 SLACK = Rational(11, 10)
 #: Beyond this ratio of the largest amplitude to the least, fixed-point amplification is cheaper.
 _GROVER_RATIO = 3
@@ -41,8 +41,8 @@ _KERNEL_SHARE, _P_SHARE = Rational(7, 10), Rational(9, 10)
 _KERNEL_ERROR = Rational(21, 50)
 #: The projection's error is under this times exp(-mu_max² / 4 r) / mu_max³.
 _PROJECTION_ERROR = Rational(77, 10)
-#: Two nodes join the interval at each multiple of π. One within this many π is worth reaching.
-_WORTH_REACHING = Rational(3, 10)
+#: Each multiple of π in mu_max adds two nodes, so mu_max is rounded up to one within this many π.
+_NODE_ROUND_UP = Rational(3, 10)
 #: The half-length of q is the logarithm of this times T / (xi eps).
 _Q_MARGIN = 24
 #: A bound on the squared norm of the recovery profile chi_q.
@@ -100,7 +100,7 @@ class SymbolicPlan(NamedTuple):
 
 
 def _system(d: Derivation, u: Any = 1) -> tuple[Any, Any, Any]:
-    """s, and bounds on the inverse and on the least solution norm of the system worked on."""
+    """The preconditioner's factor s or None, and the resulting system's kappa and least xi."""
     if not d.preconditioned:
         return None, KAPPA, ALPHA * XI / FACTOR
     s = d.let("s", FACTOR * ALPHA * XI / (u * KAPPA), "preconditioner's factor, at most 1")
@@ -125,7 +125,7 @@ def evolution(d: Derivation, profile: Profile, s: Any, tail: Any) -> Evolution:
 
 
 def amplify(d: Derivation, attempt: Attempt, least: Any, slack: Any) -> SymbolicPlan:
-    """The most that the amplitude can be is c² `slack` times the `least`."""
+    """The plan that amplifies an attempt whose amplitude is from `least` to c² `slack` `least`."""
     ratio = FACTOR**2 * slack
     plain = ratio <= _GROVER_RATIO
     # The largest angle over the least amplitude, as y + y³ / 4 is above the arcsine of y.
@@ -142,22 +142,22 @@ def amplify(d: Derivation, attempt: Attempt, least: Any, slack: Any) -> Symbolic
     return SymbolicPlan(attempt, Schedule(rounds, least), probability)
 
 
-def _root_of(power: Any, target: Any) -> Any:
+def _solve_power_exp(power: Any, target: Any) -> Any:
     """The y at which y^power exp(y) reaches the target."""
     return power * LambertW(target ** (1 / power) / power)
 
 
 def _paper(d: Derivation) -> SymbolicPlan:
     s, kappa, xi = _system(d)
-    smoothing = _root_of(Rational(5, 2), _KERNEL_ERROR / (_KERNEL_SHARE * EPS))
+    smoothing = _solve_power_exp(Rational(5, 2), _KERNEL_ERROR / (_KERNEL_SHARE * EPS))
     real = d.let("r_0", smoothing, "least smoothing that would do")
     r = d.let("r", ceiling(real), "smoothing of the kernel", integer=True)
     rest = EPS * (_P_SHARE - _KERNEL_SHARE * sp.exp(real - r))
     rest = d.let("e_p", rest, "error left for the projection")
     # The unknown is mu_max² / 4 r.
-    exponent = _root_of(Rational(3, 2), _PROJECTION_ERROR / (rest * sqrt(4 * r) ** 3))
+    exponent = _solve_power_exp(Rational(3, 2), _PROJECTION_ERROR / (rest * sqrt(4 * r) ** 3))
     needed = d.let("mu_0", 2 * sqrt(r * exponent), "least frequency that would do")
-    pairs = floor(needed / pi + _WORTH_REACHING)
+    pairs = floor(needed / pi + _NODE_ROUND_UP)
     nodes = d.let("M_p", 2 * pairs + 1, "nodes in the interval", integer=True)
     mu_max = d.let("mu_max", sp.Max(needed, pi * (nodes - 1) / 2), "highest frequency of p")
     time = d.let("T", TIME_FACTOR * kappa, "evolution time")
@@ -248,8 +248,7 @@ CLOSED_FORMS: dict[str, Callable[[Derivation], SymbolicPlan]] = {
 }
 
 _RATIO = KAPPA / (ALPHA * XI)
-#: The orders that a solver's source proves, by its entry above and by whether it preconditions.
-#: These are Theorems 4.1 and 4.2 of the paper.
+#: The query complexities in Theorems 4.1 and 4.2 of the paper, by (solver, preconditioned).
 THEOREMS: dict[tuple[str, bool], dict[str, Any]] = {
     ("paper", False): {"A": KAPPA * _RATIO * log(_RATIO / EPS), "b": _RATIO},
     ("paper", True): dict.fromkeys("Ab", KAPPA * log(1 / EPS)),

@@ -35,7 +35,7 @@ _LEAST_XI = ALPHA * XI / FACTOR
 _FLATNESS = Rational(6, 5)
 #: The polynomial's peak is about this times kappa sigma. The other terms cover a small kappa.
 _PEAK = Rational(7, 50)
-#: The shift for a large kappa. A smaller one has a shorter simulation, and takes a larger shift.
+#: The shift for a large kappa. A smaller kappa has a shorter simulation, and gets a larger shift.
 _LEAST_SHIFT = Rational(1, 24)
 
 

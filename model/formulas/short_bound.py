@@ -1,6 +1,6 @@
 """A bound on a closed form that is short enough to quote.
 
-It is the leading term, with a constant added to each thing that grows, times the least factor that
+It is the leading term, with a constant added to each growing quantity, times the least factor that
 puts it above the closed form. docs/derivations/closed-forms.md says why that covers the range.
 """
 
@@ -18,7 +18,7 @@ from duhamel.model.formulas.closed_form import ALPHA, EPS, KAPPA, MIN_KAPPA, XI,
 from duhamel.model.formulas.inputs import on_arrays
 from duhamel.model.planning.request import MAX_KAPPA, MIN_EPS
 
-#: Where a bound holds, for every solution norm. Up to a larger eps, no short formula stays close.
+#: Where a bound holds, for every solution norm. With a larger eps, no short formula is tight.
 RANGE = {"kappa": (MIN_KAPPA, MAX_KAPPA), "eps": (MIN_EPS, 1e-3)}
 #: The constants that may be added to the power of kappa, to kappa / xi and to log(1 / eps).
 _ADDED = (
@@ -26,18 +26,18 @@ _ADDED = (
     (0, 0.5, 1, 2, 3, 5),
     (-4, -3, -2, -1, 0, 0.5, 1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20),
 )
-#: They are chosen for the least overshoot on average, and at worst from this kappa and ratio up.
+#: They minimise the mean overshoot plus the worst one from this kappa and this kappa / xi up.
 _LARGE_KAPPA, _LARGE_RATIO = 1e3, 10
-#: Points along kappa, kappa / xi and eps: to choose those constants, and to find the factor
-#: without and with xi. Neighbours of the second grid differ in cost by about 1% each way.
+#: Grid sizes along kappa, kappa / xi and eps. `_COARSE` chooses the constants. The factor comes
+#: from `_POINTS` if the bound has xi, and else from `_CELLS`, whose costs are about 1% apart.
 _COARSE, _CELLS, _POINTS = (21, 12, 20), (3000, 1, 300), (41, 61, 200)
-#: Cells in three variables would be too many. This covers the peaks between their points.
+#: A bound with xi is checked only at grid points. This factor allows for peaks between them.
 _MARGIN = 1.04
 _DIGITS = 3
 _RATIO, _LOG = sp.symbols("ratio log_eps", positive=True)
 
 
-class _Shape(NamedTuple):
+class _LeadingTerm(NamedTuple):
     """A leading term, as kappa to a power times a formula in kappa / xi and log(1 / eps)."""
 
     power: Any
@@ -63,22 +63,22 @@ class _Shape(NamedTuple):
 
 def short_bound(counted: Any, leading: Any, steps: Sequence[Step]) -> Any:
     """A formula that is at least `counted` on all of `RANGE`, where xi is known exactly."""
-    shape, closed = _shape_of(leading), on_arrays(counted, steps)
+    shape, closed = _split_leading(leading), on_arrays(counted, steps)
     added = _fitted(shape, closed)
     kappa, xi, eps = _grid(*(_POINTS if shape.has_xi else _CELLS))
     costs, values = closed(kappa, xi, eps), shape.on_arrays()(kappa, xi, eps, added)
     if shape.has_xi:
         return shape.formula(_MARGIN * float((costs / values).max()), added)
-    # The plan for the dearest corner of a cell serves all of it, and the shape is least opposite.
+    # Compare each cell's costliest corner, whose plan serves the whole cell, with its cheapest.
     return shape.formula(float((costs[1:, :, 1:] / values[:-1, :, :-1]).max()), added)
 
 
-def _fitted(shape: _Shape, closed: Callable[..., NDArray]) -> Sequence[float]:
+def _fitted(shape: _LeadingTerm, closed: Callable[..., NDArray]) -> Sequence[float]:
     """The constants with which the shape overshoots least."""
     kappas, ratios, errors = _COARSE
     kappa, xi, eps = _grid(kappas, ratios if shape.has_xi else 1, errors)
     costs, value = closed(kappa, xi, eps), shape.on_arrays()
-    large = (kappa >= _LARGE_KAPPA) & (kappa / xi >= _LARGE_RATIO * shape.has_xi)
+    large = (kappa >= _LARGE_KAPPA) & (kappa / xi >= (_LARGE_RATIO if shape.has_xi else 0))
 
     def overshoot(added: Sequence[float]) -> float:
         over = np.log(value(kappa, xi, eps, added) / costs)
@@ -88,12 +88,13 @@ def _fitted(shape: _Shape, closed: Callable[..., NDArray]) -> Sequence[float]:
     return min(choices, key=overshoot)
 
 
-def _shape_of(leading: Any) -> _Shape:
+def _split_leading(leading: Any) -> _LeadingTerm:
     named = leading.xreplace({sp.log(1 / EPS): _LOG, XI: KAPPA / (ALPHA * _RATIO)})
     terms = [term.as_independent(_RATIO, _LOG) for term in sp.Add.make_args(sp.expand(named))]
     sizes, powers = zip(*(size.as_coeff_exponent(KAPPA) for size, _ in terms), strict=True)
     weights = (_rounded_up(float(size / min(sizes)), _DIGITS - 1) for size in sizes)
-    return _Shape(max(powers), sum(w * part for w, (_, part) in zip(weights, terms, strict=True)))
+    rest = sum(weight * part for weight, (_, part) in zip(weights, terms, strict=True))
+    return _LeadingTerm(max(powers), rest)
 
 
 def _grid(kappas: int, ratios: int, errors: int) -> tuple[NDArray, NDArray, NDArray]:

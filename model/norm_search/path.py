@@ -16,12 +16,12 @@ from duhamel.model.maths.chebyshev import Window
 from duhamel.model.norm_search.votes import Vote, votes_for
 from duhamel.model.planning.attempts import Projection
 
-#: A range that may be wider than this is better found on an easier system. Found by trial.
-_CRUISING_WIDTH = 2.0
-#: All but the last few steps cost little. They move at most this far in log k, and spend the rest
-#: of what they gain on the width, which then grows geometrically and keeps the steps few.
-_HOP, _LAST_FEW = 1.0, 3
-#: A path is tried with this many first votes, since a short probe's degree is far from smooth.
+#: A wider range of log xi is cheaper to narrow on a better conditioned system. Found by trial.
+_STEADY_WIDTH = 2.0
+#: Steps before the last few are cheap, so they move at most this far in log k and accept wider
+#: ranges instead. Going backwards the width then grows geometrically, which keeps the steps few.
+_MAX_EARLY_MOVE, _LAST_FEW = 1.0, 3
+#: A path is tried with this many first votes, since rounding a low degree makes costs uneven.
 _FIRST_VOTES = 4
 
 
@@ -44,15 +44,15 @@ class PathStep:
 
     @property
     def probe_queries(self) -> int:
-        """The queries of one probe to each oracle. The first of its polynomial is not needed."""
+        """One probe's queries to each oracle. It omits the first query of its polynomial."""
         return self.probe.steps - 1
 
 
 class _Choices(NamedTuple):
-    """The votes for a width, the cheapest first, and the best if others must come before it."""
+    """The votes for a width by rising cost, and the best once earlier votes are paid for too."""
 
     votes: tuple[Vote, ...]
-    onward: Vote
+    with_earlier: Vote
 
 
 def plan_path(kappa: float, known: float, width: float, risk: float) -> tuple[PathStep, ...]:
@@ -63,7 +63,7 @@ def plan_path(kappa: float, known: float, width: float, risk: float) -> tuple[Pa
 def risk_share(index: int) -> float:
     """The share of the risk for the step that has `index` steps after it. The shares sum to 1.
 
-    Steps share alike in blocks of 1, 2, 4 and so on, so that few kinds of vote are designed.
+    Shares are equal within blocks of 1, 2, 4, ... steps, so that cached votes are reused.
     """
     return 0.75 / 8 ** ((index + 1).bit_length() - 1)
 
@@ -77,8 +77,9 @@ def _paths(kappa: float, known: float, width: float, risk: float) -> Iterator[tu
     depth = 0.0
     for index in itertools.count():
         risks = risk * risk_share(index), risk * risk_share(index + 1)
-        spare = max(width - _CRUISING_WIDTH, 0.0)
-        for deeper in dict.fromkeys((0.0, spare if index < _LAST_FEW else min(spare, _HOP))):
+        spare = max(width - _STEADY_WIDTH, 0.0)
+        move = spare if index < _LAST_FEW else min(spare, _MAX_EARLY_MOVE)
+        for deeper in dict.fromkeys((0.0, move)):
             choices = _choices(width - deeper, *risks)
             prior = min(known + depth + deeper, math.log(kappa) - depth - deeper)
             # A vote that stands alone may take all the risk.
@@ -86,10 +87,10 @@ def _paths(kappa: float, known: float, width: float, risk: float) -> Iterator[tu
             enough = (vote for vote in votes if vote.reach >= prior)
             for first in itertools.islice(enough, _FIRST_VOTES):
                 yield _step(first, kappa, depth + deeper), *later
-        if choices.onward.reach >= prior:
+        if choices.with_earlier.reach >= prior:
             return
-        depth, width = depth + deeper, choices.onward.reach
-        later = (_step(choices.onward, kappa, depth), *later)
+        depth, width = depth + deeper, choices.with_earlier.reach
+        later = (_step(choices.with_earlier, kappa, depth), *later)
 
 
 def _step(vote: Vote, kappa: float, depth: float) -> PathStep:
@@ -100,10 +101,10 @@ def _step(vote: Vote, kappa: float, depth: float) -> PathStep:
 
 @functools.lru_cache(maxsize=1024)
 def _choices(width: float, risk: float, earlier_risk: float) -> _Choices:
-    rate = _cruising_cost(earlier_risk)
+    rate = _steady_cost(earlier_risk)
 
     def total(vote: Vote) -> float:
-        return vote.cost + rate * math.exp(max(width, _CRUISING_WIDTH) - vote.reach)
+        return vote.cost + rate * math.exp(max(width, _STEADY_WIDTH) - vote.reach)
 
     votes: list[Vote] = []
     for more in votes_for(width, risk):
@@ -114,10 +115,10 @@ def _choices(width: float, risk: float, earlier_risk: float) -> _Choices:
 
 
 @functools.lru_cache(maxsize=256)
-def _cruising_cost(risk: float) -> float:
-    """The cost, over kappa, of an endless path of like votes. It only guides the choices."""
+def _steady_cost(risk: float) -> float:
+    """The cost, over kappa, of an endless path of identical votes. It only guides the choices."""
     best = math.inf
-    for more in votes_for(_CRUISING_WIDTH, risk):
+    for more in votes_for(_STEADY_WIDTH, risk):
         if more and min(vote.cost for vote in more) > best:
             break
         best = min([best, *(vote.cost / -math.expm1(vote.width - vote.reach) for vote in more)])

@@ -15,7 +15,7 @@ from scipy.special import betaincinv, ndtri
 
 from duhamel.model.maths.chebyshev import HEADROOM
 
-#: How far rounding, and again synthesis, may move one probe's unitary.
+#: The error allowed in one probe's unitary for rounding, and the same again for synthesis.
 PROBE_BUDGET = 1e-5
 #: Each of those two moves a probability by at most twice its budget.
 _SLACK = 4 * PROBE_BUDGET
@@ -26,12 +26,12 @@ _FINENESS = 10
 
 @dataclass(frozen=True)
 class Vote:
-    """Probes at one guess, which narrow any range of width `reach` to one of width `width`.
+    """Repeated probes at one guess, which narrow any range of width `reach` to width `width`.
 
     Attributes:
-        ripple: The most that the probes' window may be beyond its gap.
-        risk: The most probability that the new range misses xi.
-        lean: Where the guess lies in the old range, from 0 at its foot to 1 at its top.
+        ripple: A bound on the magnitude of the probes' window outside its gap.
+        risk: A bound on the probability that the new range misses xi.
+        position: Where the guess lies in the old range, from 0 at its bottom to 1 at its top.
     """
 
     probes: int
@@ -39,22 +39,22 @@ class Vote:
     risk: float
     reach: float
     width: float
-    lean: float
+    position: float
 
     @property
     def cost(self) -> float:
-        """About its queries, over the condition number of the system that is probed."""
+        """Its approximate queries, divided by the condition number of the probed system."""
         return self.probes * math.acosh(1 / self.ripple)
 
     def guess(self, low: float, high: float) -> float:
         """The logarithm of the guess, for this range of log xi."""
-        return low + (high - low) * self.lean
+        return low + (high - low) * self.position
 
     def narrow(self, low: float, high: float, successes: int) -> tuple[float, float]:
         """The range of log xi after this many successes at the guess."""
         ends = intervals(self.probes, self.risk, self.ripple)
-        foot, top = (min(max(self.guess(low, high) + end[successes], low), high) for end in ends)
-        return float(foot), float(top)
+        bottom, top = (min(max(self.guess(low, high) + end[successes], low), high) for end in ends)
+        return float(bottom), float(top)
 
 
 def intervals(probes: int, risk: float, ripple: float | NDArray) -> tuple[NDArray, NDArray]:
@@ -69,7 +69,7 @@ def intervals(probes: int, risk: float, ripple: float | NDArray) -> tuple[NDArra
 
 
 def votes_for(width: float, risk: float) -> Iterator[list[Vote]]:
-    """For ever more probes, the votes of each ripple that narrow some range to this width."""
+    """For each of an endless, rising series of probe counts, the votes that give this width."""
     # In the normal approximation, fewer probes than these narrow nothing.
     probes = max(math.floor(0.8 * (2 * ndtri(risk / 2) / width) ** 2), 1)
     while True:
@@ -79,23 +79,25 @@ def votes_for(width: float, risk: float) -> Iterator[list[Vote]]:
 
 @functools.lru_cache(maxsize=1024)
 def _clopper_pearson(probes: int, risk: float) -> NDArray:
-    """The least probability of success that each count allows, with half the risk."""
+    """For each count of successes, the lower confidence limit on the probability, at risk / 2."""
     counts = np.arange(1, probes + 1)
     return np.append(0, betaincinv(counts, probes + 1 - counts, risk / 2))
 
 
 def _votes(probes: int, width: float, risk: float) -> list[Vote]:
-    """An interval that is too wide must be cut short by an end of the old range.
+    """For each ripple, the vote with this many probes that narrows the widest range, if any.
 
-    The top does that for the counts below some split, and the foot for the rest.
+    A confidence interval wider than `width` must be clipped by an end of the old range: by its top
+    for the counts of successes below some split, and by its bottom for the rest.
     """
-    feet, tops = intervals(probes, risk, np.array(_RIPPLES)[:, None])
-    wide = tops - feet > width
-    top = np.minimum.accumulate(np.where(wide, feet + width, np.inf), axis=1)[:, :-1]
-    foot = np.maximum.accumulate(np.where(wide, tops - width, -np.inf)[:, ::-1], axis=1)[:, -2::-1]
-    reaches = np.where((foot <= 0) & (top >= 0), top - foot, 0)
+    lowers, uppers = intervals(probes, risk, np.array(_RIPPLES)[:, None])
+    wide = uppers - lowers > width
+    top = np.minimum.accumulate(np.where(wide, lowers + width, np.inf), axis=1)[:, :-1]
+    least_bottom = np.where(wide, uppers - width, -np.inf)
+    bottom = np.maximum.accumulate(least_bottom[:, ::-1], axis=1)[:, -2::-1]
+    reaches = np.where((bottom <= 0) & (top >= 0), top - bottom, 0)
     return [
         Vote(probes, ripple, risk, float(reach[split]), width, float(-below[split] / reach[split]))
-        for ripple, reach, below in zip(_RIPPLES, reaches, foot, strict=True)
+        for ripple, reach, below in zip(_RIPPLES, reaches, bottom, strict=True)
         if reach[split := reach.argmax()] > width
     ]
