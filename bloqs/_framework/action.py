@@ -48,7 +48,7 @@ class Gate(NamedTuple):
 
 
 def holding(wire: Sequence[int], value: int) -> Controls:
-    """The controls that ask whether a wire holds this integer."""
+    """The controls that are satisfied when the big-endian `wire` holds `value`."""
     return tuple((qubit, value >> (len(wire) - 1 - i) & 1) for i, qubit in enumerate(wire))
 
 

@@ -50,7 +50,7 @@ def integer(name: str, value: Any, low: int) -> Any:
 
 
 def keep(bloq: object, **values: Any) -> None:
-    """Store checked values in the fields of a frozen bloq, while it is being made."""
+    """Set fields of a frozen bloq to their checked values, from `__attrs_post_init__`."""
     for name, value in values.items():
         object.__setattr__(bloq, name, value)
 

@@ -1,4 +1,4 @@
-"""The two indivisible bloqs that Qualtran's own cannot stand in for, and a table to hold data."""
+"""The type of a size, a rotation that always counts, a black box, and a hashable array."""
 
 import hashlib
 import math
@@ -15,8 +15,8 @@ from qualtran.resource_counting import CostKey, GateCounts, QECGatesCost, QubitC
 class Size(Protocol):
     """A Python integer or a Sympy expression, as a type checker sees it.
 
-    The union of the two would need a cast wherever a size is known to be a number. This asks only
-    for the arithmetic of a whole number, which a string, a float and None do not have.
+    The union of the two would need a cast wherever a size is known to be a number. This protocol
+    asks only for integer arithmetic, which a string, a float and None do not have.
     """
 
     def __add__(self, other: Any, /) -> Any: ...
@@ -112,7 +112,7 @@ class BlackBox(Bloq):
         return self.size if isinstance(cost_key, QubitCount) else NotImplemented
 
     def __str__(self) -> str:
-        return self.name + "†" * self.inverted
+        return f"{self.name}†" if self.inverted else self.name
 
 
 class FrozenArray:

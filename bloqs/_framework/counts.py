@@ -20,7 +20,7 @@ from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.routine import CACHED_BLOQS, Conditional, Inverse, Routine
 from duhamel.bloqs.primitives.tables import GradientAdd
 
-#: Counts by (component, kind). The component is "" until a caller claims it.
+#: Counts by (component, kind). The component is "" if no enclosing routine names one.
 Tally = dict[tuple[str, str], Size]
 
 #: Kept between counts, since an estimate counts dozens of bloqs that share most of their parts.
@@ -40,7 +40,7 @@ def unwrapped(bloq: Bloq) -> Bloq:
 
 
 def queried_oracle(bloq: Bloq) -> str | None:
-    """ "A" or "b" if this bloq is one query, plain, inverted or controlled."""
+    """The oracle, "A" or "b", if this bloq is one query (plain, inverted or controlled)."""
     return getattr(unwrapped(bloq), "oracle", None)
 
 
@@ -71,7 +71,7 @@ class QueriesAndGates(CostKey[Tally]):
         return dict(tally)
 
     def _gates(self, bloq: Bloq, get_callee_cost: Callable[[Bloq], Tally]) -> Tally:
-        """Qualtran's count for a bloq that is not ours, with any of ours inside it."""
+        """The tally of a bloq that is not a routine: Qualtran's count, plus that of its callees."""
         key, tally = QECGatesCost(), defaultdict[tuple[str, str], Size](int)
         gates = bloq.my_static_costs(key)
         if gates is NotImplemented:
@@ -101,7 +101,7 @@ def _callees(bloq: Bloq) -> Iterable[tuple[Bloq, Size]]:
 
 
 def _tally(bloq: Bloq) -> Tally:
-    """`get_cost_value`, without its overhead for a routine or for a bloq that is known."""
+    """`get_cost_value`, bypassed for routines and cached bloqs to save its overhead."""
     if (tally := _TALLIES.get(bloq)) is not None:
         return tally
     if not isinstance(bloq, Routine):

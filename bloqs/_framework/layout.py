@@ -1,4 +1,4 @@
-"""A bloq seen through other registers, so that its caller need not split and join wires."""
+"""A bloq with its registers reordered, so that its caller need not split and join wires."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from duhamel.bloqs._framework.tape import Tape, Wire
 
 @frozen(cache_hash=True)
 class OnRegisters(Routine):
-    """`inner` on the registers of `layout`, whose qubits it takes end to end in `order`."""
+    """`inner`, with the (name, size) registers of `layout`. It receives them in `order`."""
 
     inner: Bloq
     layout: tuple[tuple[str, Size], ...]

@@ -34,15 +34,15 @@ class Routine(Bloq):
     counts with symbolic sizes, and works inverted and controlled. A leaf also defines `action`.
     """
 
-    #: The line of the cost breakdown that takes the gates not claimed by a callee.
+    #: The cost breakdown's line for its gates, except those of callees that name their own.
     component: ClassVar[str | None] = None
 
-    #: Whether it only relabels another bloq, so that a drawn call graph passes over it.
+    #: Whether it only relabels another bloq, so that a drawn call graph leaves it out.
     transparent: ClassVar[bool] = False
 
     @property
     def outcomes(self) -> str | None:
-        """For a whole circuit, which outcomes mean success. A saved circuit holds this sentence."""
+        """For a whole circuit, a sentence on how to read its measurements, for exported files."""
         return None
 
     @property
@@ -61,8 +61,8 @@ class Routine(Bloq):
     @functools.cached_property
     def gradient_bits(self) -> Size:
         """The size of the phase gradient that this routine borrows, or 0."""
-        borrowers = (op.bloq for op, _ in each_op(_sketch(self)) if isinstance(op.bloq, Routine))
-        return next((bloq.gradient_bits for bloq in borrowers if bloq.gradient_bits != 0), 0)
+        callees = (op.bloq for op, _ in each_op(_sketch(self)) if isinstance(op.bloq, Routine))
+        return next((bloq.gradient_bits for bloq in callees if bloq.gradient_bits != 0), 0)
 
     @functools.cached_property
     def scratch(self) -> Size:
@@ -75,13 +75,13 @@ class Routine(Bloq):
 
     @property
     def symbolic(self) -> bool:
-        """Whether the program needs, for its angles or its length, a number that is a symbol."""
+        """Whether a parameter that sets its angles or its length is symbolic."""
         kind = type(self)
         fields = attrs.fields(kind) if attrs.has(kind) else ()
         return has_symbols(*(getattr(self, field.name) for field in fields))
 
     def ops(self, *, counting: bool) -> Ops:
-        """Run the program."""
+        """The ops that the program writes on a counting tape, or else on a building tape."""
         if counting:
             tape = Tape(counting=True, control=conditional)
             self.program(tape, *[BLANK] * len(self.registers))
@@ -93,7 +93,7 @@ class Routine(Bloq):
         size = size_of(self)
         tape = Tape(counting=False, control=conditional, first_free=size)
         self.program(tape, *self._wires())
-        return map_ops(tape.finish(), functools.partial(_lend, size=size))
+        return map_ops(tape.finish(), functools.partial(_with_gradient, size=size))
 
     def leaf_action(self) -> list[Gate] | None:
         return self.action(*self._wires())
@@ -178,7 +178,7 @@ class Inverse(Routine):
 
 @frozen(cache_hash=True)
 class Conditional(Routine):
-    """A routine or a basic gate, controlled on a first qubit. Ops marked `always` stay bare."""
+    """A routine or a basic gate, controlled on a first qubit. `always` ops stay uncontrolled."""
 
     inner: Bloq
 
@@ -248,8 +248,8 @@ def conditional(bloq: Bloq) -> Bloq:
     return bloq.with_control() if hasattr(bloq, "with_control") else Conditional(bloq)
 
 
-def _lend(op: Op, size: int) -> Op:
-    """Add the gradient, the last qubits of a routine of this size, to a callee that needs it."""
+def _with_gradient(op: Op, size: int) -> Op:
+    """Append the phase gradient, the last of the caller's `size` qubits, if the op needs it."""
     bits = op.bloq.gradient_bits if isinstance(op.bloq, Routine) else 0
     if bits and len(op.qubits) < size_of(op.bloq):
         return op._replace(qubits=(*op.qubits, *range(size - bits, size)))
@@ -263,7 +263,7 @@ def _sketch(routine: Routine) -> Ops:
 
 @functools.lru_cache(maxsize=CACHED_BLOQS)
 def _footprint(bloq: Bloq) -> tuple[Size, Size]:
-    """The qubits that a bloq adds for good, and the most that it adds at any time."""
+    """The qubits that a bloq adds to those that it is given: at its end, and at its peak."""
     if isinstance(bloq, Routine):
         return 0, bloq.scratch
     before = sum(register.total_bits() for register in bloq.signature.lefts())

@@ -46,7 +46,7 @@ class UnevenLoopError(Exception):
 
 
 class Blank:
-    """Stands for any wire or datum on a counting tape: whatever is asked of it gives itself."""
+    """A placeholder for wires and data on a counting tape. Indexing and arithmetic return it."""
 
     def _itself(self, *_: Any) -> "Blank":
         return self
@@ -70,7 +70,7 @@ class Op(NamedTuple):
 
 
 class Loop(NamedTuple):
-    """A body that a counting tape ran once, and the number of times it stands for."""
+    """A loop on a counting tape: the ops of one turn, and the number of turns."""
 
     times: Size
     body: list["Op | Loop"]
@@ -98,7 +98,7 @@ def _adjoint(bloq: Bloq) -> Bloq:
     return _and(bloq.cv1, bloq.cv2, not bloq.uncompute) if type(bloq) is And else bloq.adjoint()
 
 
-#: The commonest gate, and slow to make.
+#: Cached, since `And` is the commonest gate and is slow to construct.
 _and = functools.lru_cache(maxsize=8)(And)
 
 
@@ -125,7 +125,7 @@ class Tape:
         self._open_loops = 0
 
     def finish(self) -> Ops:
-        """All that the program wrote."""
+        """The recorded ops, once the program has ended."""
         if self._open_loops:
             raise UnevenLoopError("A loop over `c.range` was left early. Use Python's `range`.")
         return self.ops
@@ -150,7 +150,7 @@ class Tape:
         return [wire[end - size : end] for end, size in zip(ends, sizes, strict=True)]
 
     def data(self, compute: Callable[[], Any]) -> Any:
-        """Angles or other data, computed only for a real circuit."""
+        """`compute()` on a building tape. A counting tape skips the work and returns `BLANK`."""
         return BLANK if self.counting else compute()
 
     def range(self, times: Size) -> Iterator[int]:
@@ -196,7 +196,7 @@ class Tape:
             self.ops.append(Loop(times, [Op(bloq, (), self._always) for bloq in bloqs]))
 
     def _calls(self) -> dict[object, Size]:
-        """The calls of the present turn, but for Cliffords that no control can make dearer."""
+        """The calls of the current turn, except Cliffords marked `always`, which are free."""
         calls: dict[object, Size] = defaultdict(int)
         for op, times in each_op(self.ops):
             if not (op.always and type(op.bloq) in _CLIFFORDS):
@@ -205,7 +205,7 @@ class Tape:
 
     @contextmanager
     def always(self) -> Iterator[Ops]:
-        """Gates that need no control when the routine is controlled. Yields them, for `undo`."""
+        """Leave the gates inside uncontrolled if the routine is controlled. Yields their ops."""
         recorded: Ops = []
         start, before, self._always = len(self.ops), self._always, True
         yield recorded
@@ -225,13 +225,13 @@ class Tape:
     def both(
         self, first: Qubit | Wire, second: Qubit | Wire, values: Sequence[int] = (1, 1)
     ) -> Qubit:
-        """A fresh qubit that tells whether two qubits hold `values`. Use it like `allocate`."""
+        """A fresh qubit that is 1 if two qubits hold `values`. Use it like `allocate`."""
         result = self._fresh(1)[0]
         self.do(_and(values[0], values[1], False), first, second, result)
         return result
 
     def is_zero(self, wire: Wire, size: Size) -> Qubit:
-        """A qubit that tells whether a wire is all zeros. Leave the wire alone until `undo`."""
+        """A qubit that is 1 if the wire is all zeros. Do not use the wire until `undo`."""
         if size == 1:
             self.x(wire)
             return wire[0]

@@ -12,8 +12,8 @@ from duhamel.bloqs._framework.tape import Blank, Op, Ops, Qubit, Tape, Wire
 SCRATCH = -1
 
 
-class _Lines(Blank):
-    """Any part of some registers, which are given by their positions."""
+class _TracedWire(Blank):
+    """A placeholder wire that records the positions of the registers that it comes from."""
 
     def __init__(self, positions: frozenset[int]) -> None:
         self.positions = positions
@@ -29,7 +29,7 @@ class _TracingTape(Tape):
 
     def join(self, *wires: Qubit | Wire) -> Any:
         parts = (getattr(wire, "positions", {SCRATCH}) for wire in wires if wire != ())
-        return _Lines(frozenset().union(*parts))
+        return _TracedWire(frozenset().union(*parts))
 
     def split(self, wire: Wire, *sizes: Size) -> list[Wire]:
         return [self.join() if size == 0 else wire for size in sizes]
@@ -39,5 +39,5 @@ def trace(routine: Routine) -> Ops:
     """One level of a routine's program. A register of size 0 is never touched."""
     tape = _TracingTape(counting=True, control=conditional)
     sizes = enumerate(routine.registers.values())
-    routine.program(tape, *(_Lines(frozenset([i] * bool(size != 0))) for i, size in sizes))
+    routine.program(tape, *(_TracedWire(frozenset([i] if n != 0 else [])) for i, n in sizes))
     return tape.finish()

@@ -35,7 +35,7 @@ def size_of(bloq: Bloq) -> int:
 
 
 def _slots(signature: Signature, qubits: Iterable[int]) -> Iterator[tuple[Register, tuple, Qubits]]:
-    """Deal qubits out to the elements of the registers."""
+    """(register, index, its qubits) for each element of each register, in order."""
     remaining = iter(qubits)
     for register in signature:
         for index in register.all_idxs():
@@ -62,9 +62,8 @@ class _Soquets:
             if register.side & side:
                 soquet = self._take(group, register)
                 if index:
-                    found.setdefault(register.name, np.empty(register.shape, object))[index] = (
-                        soquet
-                    )
+                    array = found.setdefault(register.name, np.empty(register.shape, object))
+                    array[index] = soquet
                 else:
                     found[register.name] = soquet
         return found
@@ -143,7 +142,7 @@ def flatten(bloq: Bloq) -> list[Op]:
 
 
 def _swaps(sources: dict[int, int]) -> list[Op]:
-    """Swaps that bring to each place the qubit that belongs there."""
+    """Swaps that move the qubit at `sources[place]` to `place`, for every place."""
     swaps = []
     while sources:
         place, source = sources.popitem()

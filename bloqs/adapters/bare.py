@@ -1,4 +1,4 @@
-"""The gates of any bloq's decomposition, and those that need no control when it is controlled."""
+"""Decomposes any bloq into ops, and marks those that need no control when it is controlled."""
 
 import functools
 from collections import defaultdict
@@ -57,29 +57,29 @@ def control_values(bloq: Bloq) -> list[int]:
 def marked_ops(bloq: Bloq) -> list[Op] | None:
     """One level of the decomposition with its `always` marks, or None if there is none.
 
-    Only `And`, `Allocate` and `Free` make or end qubits in it, and only one at a time.
+    Only `And`, `Allocate` and `Free` allocate or free qubits in it, one qubit in each op.
     """
     try:
         composite = bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
-        while any(_must_open(instance.bloq) for instance in composite.bloq_instances):
-            composite = composite.flatten_once(lambda instance: _must_open(instance.bloq))
+        while any(_must_flatten(instance.bloq) for instance in composite.bloq_instances):
+            composite = composite.flatten_once(lambda instance: _must_flatten(instance.bloq))
     except (DecomposeTypeError, DecomposeNotImplementedError, DidNotFlattenAnythingError):
         return None
     # `flatten` goes by the order of writing, which a copy restores after `flatten_once`.
-    ops = [single for op in flatten(composite.copy()) for single in _singly(op)]
+    ops = [part for op in flatten(composite.copy()) for part in _split_allocations(op)]
     size = size_of(bloq)
     if any(not keeps_qubits(op.bloq) and op.qubits[-1] < size for op in ops):
-        return None  # It ends one of its own qubits and returns another in its place.
-    bare = _bare(ops, size)
+        return None  # It frees one of its input qubits and returns another in its place.
+    bare = _uncontrolled(ops, size)
     return [op._replace(always=i in bare) for i, op in enumerate(ops)]
 
 
-def _must_open(bloq: Bloq) -> bool:
+def _must_flatten(bloq: Bloq) -> bool:
     known = isinstance(bloq, (And, *BOOKKEEPING)) or bloq in STATES or bloq in EFFECTS
     return not known and not keeps_qubits(bloq)
 
 
-def _singly(op: Op) -> Iterator[Op]:
+def _split_allocations(op: Op) -> Iterator[Op]:
     if isinstance(op.bloq, Allocate) or op.bloq in STATES:
         yield from (Op(Allocate(QBit()), (qubit,)) for qubit in op.qubits)
         yield from (Op(gate, op.qubits) for gate in STATES.get(op.bloq, ()))
@@ -90,12 +90,12 @@ def _singly(op: Op) -> Iterator[Op]:
         yield op
 
 
-def _bare(ops: list[Op], first_ancilla: int) -> set[int]:
-    """Ops that together do nothing once all the others are switched off.
+def _uncontrolled(ops: list[Op], first_ancilla: int) -> set[int]:
+    """The positions of the ops that need no control, since alone they multiply to the identity.
 
-    They are of two kinds: an op and its inverse, where no two such pairs cross on any qubit, and
-    an op controlled by an ancilla that no pair has open, which therefore still holds 0. An `And`
-    is no exception: in unary iteration, the gate that ends one is not its inverse.
+    They are of two kinds. One is a pair of an op and its inverse, if the pairs nest on every qubit.
+    The other is controlled by an ancilla and lies inside no pair on it, so the ancilla is still 0.
+    This holds for `And` too, which unary iteration uncomputes by a gate other than its inverse.
     """
     bare: set[int] = set()
     open_ops: set[int] = set()

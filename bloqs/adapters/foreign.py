@@ -23,11 +23,11 @@ from duhamel.model.errors import DuhamelError
 
 @frozen(cache_hash=True)
 class AdaptedEncoding(Encoding):
-    """A `BlockEncoding` between the preparation of its signal state and the inverse of that.
+    """P† U P, for the `BlockEncoding` U in `source` and the preparation P of its signal state.
 
-    Every register but the system joins the ancilla, so a walk reflects about any junk as well.
-    `layout` lists its registers as (is the system, size), and the signal state's preparation
-    takes the first `signal_bits` ancillas and `junk_bits` further ones.
+    All registers but the system form the ancilla, so a walk also reflects about any junk. `layout`
+    lists U's registers as (is the system, size). P is `signal`, and acts on the first `signal_bits`
+    and the last `junk_bits` ancillas.
     """
 
     source: Bloq
@@ -109,7 +109,7 @@ def adapt_encoding(block_encoding: Any, *, self_inverse: bool = False) -> Encodi
 
 
 def adapt_preparation(bloq: Any, n_qubits: int | None = None) -> Routine:
-    """A bloq that takes |0> to b as a routine on `target`, which must have any `n_qubits` given."""
+    """A bloq that takes |0> to b, as a routine on `target`. `n_qubits` is the size required."""
     if not isinstance(bloq, Bloq):
         raise DuhamelError(
             f"Expected a Qualtran bloq that prepares b, not a {type(bloq).__name__}. "
@@ -168,7 +168,7 @@ def _number(encoding: BlockEncoding, name: str) -> float:
 
 
 def _layout(encoding: BlockEncoding) -> tuple[tuple[bool, int], ...]:
-    """Find the system among the registers. The LCU encodings name theirs in `target_registers`."""
+    """(is the system, size) for each register. LCU encodings call it `target_registers`."""
     names = {register.name for register in getattr(encoding, "target_registers", ())} or {"system"}
     layout = tuple((r.name in names, int(r.total_bits())) for r in encoding.signature)
     found = sum(size for is_system, size in layout if is_system)
@@ -201,7 +201,7 @@ def _signal(encoding: BlockEncoding) -> tuple[Bloq | None, int, int]:
 
 
 def _check_costs(routine: Routine, source: Bloq) -> None:
-    """Count every form now, so that a bloq that cannot be costed is refused by name."""
+    """Count it plain, inverted and controlled now, so that an error can name the bloq."""
     try:
         for form in (routine, routine.adjoint(), routine.controlled()):
             count(form)

@@ -41,30 +41,30 @@ from duhamel.model.errors import DuhamelError
 MAX_MATRIX_QUBITS = 8
 #: Two units in the last place of a float: how far rounding may move an exact multiple of π / 4.
 _ROUNDING = 2.0**-51
-_TURNS: dict[type, str] = {gates.Rx: "x", gates.Ry: "y", gates.Rz: "z"}
+_ROTATIONS: dict[type, str] = {gates.Rx: "x", gates.Ry: "y", gates.Rz: "z"}
 _POWERS: dict[type, str] = {gates.XPowGate: "x", gates.YPowGate: "y", gates.ZPowGate: "z"}
 _SINGLY_CONTROLLED = {gates.CYGate(): gates.YGate(), gates.CHadamard(): gates.Hadamard()}
 
 
 @frozen(cache_hash=True)
 class Foreign(Routine):
-    """A bloq that keeps its qubits, with all its registers end to end in `q`.
+    """A unitary Qualtran bloq as a routine, with all its registers end to end in `q`.
 
     It is controlled gate by gate, as the stock `controlled()` fails on many bloqs, and its
-    rotations count whatever their angle. One that has only a call graph counts but cannot run.
+    rotations count whatever their angle. A bloq with only a call graph can be counted but not run.
     Control it through a tape, or as a part of another routine.
     """
 
     bloq: Bloq
     inverse: bool = False
-    switched: bool = False
+    has_control: bool = False
 
     @property
     def registers(self) -> dict[str, Size]:
-        return {"ctrl": int(self.switched), "q": size_of(self.bloq)}
+        return {"ctrl": int(self.has_control), "q": size_of(self.bloq)}
 
     def program(self, c: Tape, control: Wire, q: Wire) -> None:
-        _write(c, self.bloq, q, control[0] if self.switched else None)
+        _write(c, self.bloq, q, control[0] if self.has_control else None)
 
     def ops(self, *, counting: bool) -> Ops:
         ops = super().ops(counting=counting)
@@ -74,13 +74,13 @@ class Foreign(Routine):
         return evolve(self, inverse=not self.inverse)
 
     def with_control(self) -> "Foreign":
-        """What a tape controls this by. Marks alone cannot say that an `And` needs the control."""
-        bloq = Controlled(self.bloq, CtrlSpec()) if self.switched else self.bloq
-        return Foreign(bloq, self.inverse, switched=True)
+        """The controlled form. `Conditional` cannot give it, as an `And` may need the control."""
+        bloq = Controlled(self.bloq, CtrlSpec()) if self.has_control else self.bloq
+        return Foreign(bloq, self.inverse, has_control=True)
 
     def __str__(self) -> str:
-        name = f"{self.bloq}{'†' * self.inverse}"
-        return f"C[{name}]" if self.switched else name
+        name = f"{self.bloq}†" if self.inverse else str(self.bloq)
+        return f"C[{name}]" if self.has_control else name
 
 
 def native(bloq: Bloq) -> Bloq:
@@ -106,7 +106,7 @@ def _write(c: Tape, bloq: Bloq, q: Wire, when: Qubit | None) -> None:
         _write_controlled(c, bloq, q, when)
     elif isinstance(bloq, gates.GlobalPhase):
         _write_phase(c, bloq.exponent, when)
-    elif type(bloq) in _TURNS or type(bloq) in _POWERS:
+    elif type(bloq) in _ROTATIONS or type(bloq) in _POWERS:
         _write_rotation(c, bloq, q, when)
     elif isinstance(bloq, gates.Identity):
         return
@@ -136,7 +136,7 @@ def _write_ops(c: Tape, ops: list[Op], places: dict[int, Qubit], control: Qubit 
 
 
 def _write_and(c: Tape, gate: And, wires: list[Qubit], when: Qubit | None) -> Qubit:
-    """Make or end the target of an `And`, which stays 0 while `when` is 0."""
+    """Compute or uncompute an `And`, and return its target, which stays 0 if `when` is 0."""
     values, (first, second, *target) = (gate.cv1, gate.cv2), wires
     with c.always() as joint:
         if when is not None:
@@ -173,34 +173,34 @@ def _write_phase(c: Tape, exponent: Any, when: Qubit | None) -> None:
 
 def _write_rotation(c: Tape, gate: Any, q: Wire, when: Qubit | None) -> None:
     """A stock rotation, as a change of basis around one about z."""
-    turns = type(gate) in _TURNS
-    axis = (_TURNS if turns else _POWERS)[type(gate)]
-    exponent = gate.angle / math.pi if turns else gate.exponent
+    by_angle = type(gate) in _ROTATIONS
+    axis = (_ROTATIONS if by_angle else _POWERS)[type(gate)]
+    exponent = gate.angle / math.pi if by_angle else gate.exponent
     with c.always() as basis:
         if axis == "y":
             c.s(q, inverse=True)
         if axis != "z":
             c.h(q)
-    if turns and _eighths(exponent) is None:
+    if by_angle and _t_power(exponent) is None:
         c.do(_rotation(c, "z", exponent), q, when=when)
     else:
         _write_z_power(c, exponent, q, when)
-        _write_phase(c, exponent * (-0.5 if turns else getattr(gate, "global_shift", 0)), when)
+        _write_phase(c, exponent * (-0.5 if by_angle else getattr(gate, "global_shift", 0)), when)
     c.undo(basis)
 
 
 def _write_z_power(c: Tape, exponent: Any, q: Wire, when: Qubit | None) -> None:
-    eighths = _eighths(exponent)
-    if eighths is None:
+    power = _t_power(exponent)
+    if power is None:
         c.do(_rotation(c, "phase", exponent), q, when=when)
         return
     for bit, gate in enumerate((gates.TGate(), gates.SGate(), gates.ZGate())):
-        if abs(eighths) >> bit & 1:
-            c.do(gate if eighths > 0 else gate.adjoint(), q, when=when)
+        if abs(power) >> bit & 1:
+            c.do(gate if power > 0 else gate.adjoint(), q, when=when)
 
 
-def _eighths(exponent: Any) -> int | None:
-    """The number of T gates that Z^exponent is, if it is whole. A tiny angle is not zero."""
+def _t_power(exponent: Any) -> int | None:
+    """The integer k with Z^exponent = T^k, or None. A tiny angle is not rounded to zero."""
     if not getattr(exponent, "is_number", True):
         return None
     exact = 4 * float(exponent)
@@ -231,15 +231,16 @@ def _matrix(bloq: Bloq) -> Any:
 def _write_calls(c: Tape, bloq: Bloq, when: Qubit | None) -> None:
     """Count the callees of a bloq with no decomposition. Under control, each one is controlled."""
     calls = _calls(bloq)
-    declared = bloq.my_static_costs(QubitCount())
-    widths = [_width(callee) for callee, _ in calls] + [declared] * (declared is not NotImplemented)
+    widths = [_width(callee) for callee, _ in calls]
+    if (declared := bloq.my_static_costs(QubitCount())) is not NotImplemented:
+        widths.append(declared)
     with c.always() as held:
         if (extra := int(max(widths, default=0)) - _width(bloq)) > 0:
             c.allocate(extra)
     for callee, times in calls:
         for _ in c.range(math.ceil(times)):
             if isinstance(callee, And):
-                # As gates that keep their qubits, they cost the same when inverted.
+                # Counted as a Toffoli or a CNOT, whose cost does not change when inverted.
                 c.do(gates.CNOT() if callee.uncompute else gates.Toffoli(), when=when)
             elif isinstance(callee, Rotation):
                 c.do(callee, when=when)

@@ -24,7 +24,7 @@ _ROUNDING = 1e-12
 def with_symmetry(
     encoding: Encoding, *, hermitian: bool = False, self_inverse: bool = False
 ) -> Encoding:
-    """An adapted encoding that knows its symmetry, from its unitary or else from these promises."""
+    """Set a user's encoding's symmetry: from its unitary if small, or else from the flags."""
     if not isinstance(encoding, AdaptedEncoding):
         return encoding
     unitary = _unitary(encoding)
