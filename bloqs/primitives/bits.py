@@ -1,4 +1,4 @@
-"""What a routine's field `bits` says about its tables."""
+"""The field `bits` of a routine: the precision of its table angles, and how they are read."""
 
 from typing import TypeAlias
 
@@ -13,7 +13,7 @@ class Precision:
 
     Attributes:
         width: A lookup may take the qubits of this many angles.
-        timed: Whether each lookup uses that room to save time, or else to save Toffolis.
+        timed: Whether lookups are chosen for least time, Cliffords included, or fewest Toffolis.
     """
 
     bits: int

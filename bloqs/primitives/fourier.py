@@ -26,7 +26,7 @@ class CentredQFT(Routine):
         return {"target": self.size}
 
     def program(self, c: Tape, target: Wire) -> None:
-        if c.counting:  # Each qubit takes fewer rotations than the last, so they count together.
+        if c.counting:  # The rotations per qubit vary, so `c.range` counts them in one loop.
             for _ in c.range(self.size):
                 c.h(BLANK)
             for _ in c.range(_pairs(self.size)):

@@ -1,6 +1,6 @@
-"""What the leaves of a decision tree can do: flip, rotate, shift and permute.
+"""Flips, rotations, shifts and permutations, selected by the leaves of a decision tree.
 
-Each routine does nothing where the tree has no leaf. Its control costs no Toffoli.
+Each routine is the identity on an index with no leaf. Controlling it costs no Toffoli.
 """
 
 import functools
@@ -8,7 +8,7 @@ import functools
 import numpy as np
 from attrs import evolve, frozen
 from numpy.typing import NDArray
-from qualtran import DecomposeTypeError, QUInt
+from qualtran import QUInt
 from qualtran.bloqs.arithmetic import Add
 
 from duhamel.bloqs._framework.action import Controls, Gate, X, holding, phase_gate
@@ -17,13 +17,13 @@ from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
 from duhamel.bloqs.primitives.bits import Bits
 from duhamel.bloqs.primitives.qrom import Lookup, lookup_if_cheaper, lookup_of
-from duhamel.bloqs.primitives.tables import rotate_by_table, rounded_angles
+from duhamel.bloqs.primitives.tables import angles_of, rotate_by_table, rounded_angles
 from duhamel.bloqs.primitives.tree import Tree
 
 
 @frozen(cache_hash=True)
 class TreeFlip(Routine):
-    """At every leaf, flips `target`. With `sign` there is no target, and the state is negated."""
+    """X on `target` for every index with a leaf. With `sign`, a factor -1 and no target."""
 
     tree: Tree
     sign: bool = False
@@ -84,7 +84,7 @@ class TreeRotation(Routine):
         if self.bits is None:
             self.tree.walk(c, index, rotate)
         else:
-            angles = None if c.counting else self._angles
+            angles = None if c.counting else angles_of(self)
             rotate_by_table(c, self.axis, self.tree, self.bits, angles, index, target)
 
     def action(self, index: Wire, target: Wire) -> list[Gate]:
@@ -93,15 +93,9 @@ class TreeRotation(Routine):
             return [phase_gate(np.exp(1j * angle), path) for angle, path in turned]
         return [Gate(rotation_matrix(self.axis, angle), target[0], path) for angle, path in turned]
 
-    @property
-    def _angles(self) -> NDArray:
-        if self.angles is None:
-            raise DecomposeTypeError(f"{self} has a shape but no data.")
-        return self.angles()
-
     @functools.cached_property
     def _applied(self) -> NDArray:
-        return rounded_angles(self.axis, self._angles, self.bits)
+        return rounded_angles(self.axis, angles_of(self), self.bits)
 
 
 @frozen(cache_hash=True)
@@ -136,7 +130,7 @@ class Permute(Routine):
 
     A label is 2 (source xor image) + (1 if negated). `sources` holds it under the source and
     `images` under the image, so the label can be erased after the move. A wide lookup needs a
-    second erasure, since the rest of its block must go before the source does.
+    second erasure, since the rest of its block must be erased before the index changes.
     """
 
     sources: Tree
@@ -154,7 +148,7 @@ class Permute(Routine):
     def program(self, c: Tape, target: Wire) -> None:
         size, (lookup, back) = self.sources.index_bits, self._lookups
         with c.always() as held:
-            # Both directions hold the same qubits, as `Inverse` takes for granted.
+            # Padded so that it and its adjoint take equally many qubits, as `Inverse` assumes.
             word = c.allocate(size + 1 + max(self.adjoint()._spare - self._spare, 0))[: size + 1]
         if lookup.low == 0:
             c.do(lookup, target, word)
@@ -188,9 +182,8 @@ class Permute(Routine):
         return max(int(reading), int(back.adjoint().scratch))
 
     def action(self, target: Wire) -> list[Gate]:
-        labels = dict(
-            zip(self.sources.keys().tolist(), self.sources.labels().tolist(), strict=True)
-        )
+        tree = self.sources
+        labels = dict(zip(tree.keys().tolist(), tree.labels().tolist(), strict=True))
         gates = [phase_gate(-1, holding(target, key)) for key in labels if labels[key] & 1]
         while labels:
             start, label = labels.popitem()

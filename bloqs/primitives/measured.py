@@ -17,7 +17,7 @@ from qualtran.resource_counting import CostKey, GateCounts, QECGatesCost
 from duhamel.bloqs._framework.action import Gate, H, holding, phase_gate
 
 
-class _Step(Bloq):
+class _ErasureStep(Bloq):
     """A step whose deferred form is its own inverse."""
 
     gate_counts = GateCounts(clifford=1)
@@ -54,42 +54,38 @@ class _Step(Bloq):
 
 
 @frozen
-class MeasureX(_Step):
-    """Measures every qubit in the X basis, and leaves the outcome in the register."""
+class _HadamardStep(_ErasureStep):
+    """A step whose deferred form is a Hadamard on every qubit."""
 
     size: int
+
+    @property
+    def signature(self) -> Signature:
+        return Signature.build(outcome=self.size)
+
+    def leaf_action(self) -> list[Gate]:
+        return [Gate(H, qubit) for qubit in range(self.size)]
+
+
+@frozen
+class MeasureX(_HadamardStep):
+    """Measures every qubit in the X basis, and leaves the outcome in the register."""
 
     @property
     def gate_counts(self) -> GateCounts:  # type: ignore[override]
         return GateCounts(measurement=self.size)
 
-    @property
-    def signature(self) -> Signature:
-        return Signature.build(outcome=self.size)
 
-    def leaf_action(self) -> list[Gate]:
-        return [Gate(H, qubit) for qubit in range(self.size)]
+@frozen
+class Reset(_HadamardStep):
+    """Returns a measured register to 0. Deferred, that register is in the uniform superposition."""
 
 
 @frozen
-class Reset(_Step):
-    """Returns a measured register to 0. Deferred, it holds every outcome with equal amplitude."""
+class CorrectSigns(_ErasureStep):
+    """A Z on `active`, and a CZ from it to each of `terms`, each conditioned on the outcome.
 
-    size: int
-
-    @property
-    def signature(self) -> Signature:
-        return Signature.build(outcome=self.size)
-
-    def leaf_action(self) -> list[Gate]:
-        return [Gate(H, qubit) for qubit in range(self.size)]
-
-
-@frozen
-class CorrectSigns(_Step):
-    """A Z on `active`, and a CZ from it to each of `terms`, each on or off by the outcome.
-
-    The gate for j, where 0 is the Z, is on if the outcome has odd parity on `masks[j]`.
+    Gate j, where gate 0 is the Z, is applied if the outcome has odd parity on the bits `masks[j]`.
     """
 
     size: int

@@ -32,7 +32,7 @@ def with_bits(bloq: Any, bits: Bits) -> Any:
 
 @functools.lru_cache(maxsize=_CACHED_ROUTINES, typed=True)
 def _with_bits(routine: Any, bits: Bits) -> Routine:
-    """Equal parts become one object, which later caches find without comparing its fields."""
+    """Cached, so that equal parts become one object, which later caches match by identity."""
     fields = {field.name: getattr(routine, field.name) for field in attrs.fields(type(routine))}
     changes = {k: bits if k == "bits" else with_bits(v, bits) for k, v in fields.items()}
     same = all(changes[name] is value for name, value in fields.items())
@@ -40,9 +40,9 @@ def _with_bits(routine: Any, bits: Bits) -> Routine:
 
 
 def table_reads(circuit: Routine) -> Reads:
-    """The tables that a circuit reads once its angles are rounded. This is quicker than `count`.
+    """How often a circuit reads each table, once its angles are rounded. Quicker than `count`.
 
-    A routine that reads one says so in its attribute `reads`.
+    A routine that reads a table gives it, with the bits of its words, in its attribute `reads`.
     """
     return _reads(with_bits(circuit, TRIAL_BITS))
 
@@ -66,5 +66,5 @@ def bits_within(circuit: Routine, budget: float) -> int:
 
 
 def rounded(circuit: R, budget: float) -> R:
-    """The circuit with those bits, and plain lookups."""
+    """The circuit with the fewest angle bits that meet `budget`, and with plain lookups."""
     return with_bits(circuit, bits_within(circuit, budget))

@@ -2,7 +2,7 @@
 
 The lookup is that of Low, Kliuchnikov and Schaeffer (arXiv:1812.00954), on clean qubits, and the
 erasure that of Berry et al. (arXiv:1902.02134). Qualtran's `QROAMClean` has the same lookup, but
-its erasure has no decomposition to hold its count to, and it cannot skip what a table repeats.
+its erasure has no decomposition to check its count against, and it cannot skip repeated entries.
 """
 
 import functools
@@ -24,11 +24,11 @@ from duhamel.bloqs.primitives.measured import CorrectSigns, MeasureX, Reset
 
 #: The steps of lattice surgery that a Toffoli takes on most machines. It only ranks lookups.
 TYPICAL_TOFFOLI_STEPS = 2
-#: One step is taken to reach a word, or this many qubits if the words are shorter. It is our
-#: choice, and a cautious one: Fowler and Gidney (arXiv:1808.06709) reach any number at once.
+#: A multi-target CNOT reaches one word per step, or this many qubits if the words are shorter. It
+#: is our cautious choice: Fowler and Gidney (arXiv:1808.06709) reach any number at once.
 LEAST_REACH = 32
 
-#: Is given the labels of a block of entries, and a qubit that is 1 just when the index is in it.
+#: Called with the labels of a block of entries, and a qubit that is 1 if the index is in the block.
 Visit = Callable[[Sequence[int], Qubit], None]
 
 
@@ -42,11 +42,11 @@ class Labelling(Hashable, Protocol):
         """Unary iteration on all but the `low` last qubits. A control costs no Toffoli."""
 
     def shape(self, low: int) -> tuple[int, int]:
-        """The Toffolis and the visits of `blocks`."""
+        """The number of Toffolis in `blocks`, and the number of its calls of `visit`."""
 
 
 def count_walk(c: Tape, tests: Size, visits: Size, depth: Size, visit: Visit, test: And) -> None:
-    """Unary iteration on a counting tape: a deepest path, which sets the width, then the rest."""
+    """Count unary iteration: first a deepest path, which sets the peak qubits, then the rest."""
     untest = And(uncompute=True)
     c.repeat(depth, test)
     for _ in c.range(visits):
@@ -56,14 +56,15 @@ def count_walk(c: Tape, tests: Size, visits: Size, depth: Size, visit: Visit, te
     c.repeat(visits - 1, CNOT())
 
 
-class Gates(NamedTuple):
-    """The cost of a lookup or an erasure, by which layouts are ranked."""
+class LookupCost(NamedTuple):
+    """The cost of a lookup or an erasure. `price` ranks it in lattice-surgery steps."""
 
     toffolis: int
     clifford_steps: int
 
     def price(self, precision: Precision) -> int:
-        return TYPICAL_TOFFOLI_STEPS * self.toffolis + precision.timed * self.clifford_steps
+        cliffords = self.clifford_steps if precision.timed else 0
+        return TYPICAL_TOFFOLI_STEPS * self.toffolis + cliffords
 
 
 @frozen(cache_hash=True)
@@ -78,11 +79,12 @@ class XorWord(Routine):
         return {"active": 1, "target": self.size}
 
     def program(self, c: Tape, active: Wire, target: Wire) -> None:
-        if self.word is None and not c.counting:
+        if self.word is not None:
+            for i in range(self.size):
+                if self.word >> (int(self.size) - 1 - i) & 1:
+                    c.x(target[i], when=active)
+        elif not c.counting:
             raise DecomposeTypeError(f"{self} stands for any word.")
-        for i in range(0 if self.word is None else self.size):
-            if (self.word or 0) >> (int(self.size) - 1 - i) & 1:
-                c.x(target[i], when=active)
 
     def my_static_costs(self, cost_key: CostKey) -> Any:
         if isinstance(cost_key, QECGatesCost):
@@ -102,7 +104,7 @@ class Lookup(Routine):
     and its adjoint applies only to what it wrote.
 
     Attributes:
-        words: Those of the labels 1, 2, ...
+        words: The word for each of the labels 1, 2, ...
         erased_low: The `low` of its `Erase`, which is at least its own. With None, `low` is 0 and
             a second lookup erases the word.
     """
@@ -122,18 +124,18 @@ class Lookup(Routine):
         return {"index": self.table.index_bits, "words": self.size}
 
     @property
-    def gates(self) -> Gates:
+    def gates(self) -> LookupCost:
         toffolis, visits = self.table.shape(self.low)
         swaps = int(self.size - self.word_bits)
         # A swap is a Toffoli between two CNOTs, and the Toffoli's own steps allow for one of them.
-        return Gates(toffolis + swaps, visits * self.fan_out(int(self.size)) + swaps)
+        return LookupCost(toffolis + swaps, visits * self.fan_out(int(self.size)) + swaps)
 
     @property
     def clifford_steps(self) -> int:
         return self.gates.clifford_steps if self.low else 0
 
     def fan_out(self, targets: int) -> int:
-        """The steps that double a control until its copies reach so many targets."""
+        """The steps of copying a control, by doubling, until the copies reach `targets` qubits."""
         return ((targets - 1) // max(int(self.word_bits), LEAST_REACH)).bit_length()
 
     def price(self, precision: Precision) -> int:
@@ -153,8 +155,9 @@ class Lookup(Routine):
 
     @contextmanager
     def reading(self, c: Tape, index: Wire) -> Iterator[Wire]:
-        """The word, on fresh qubits. Under a control that is off it is 0, and what uses it must
-        then do nothing: it is not controlled itself.
+        """Look the word up into fresh qubits, yield them, and erase them afterwards.
+
+        The gates inside are never controlled, so they must do nothing when the word is 0.
         """
         with c.always() as held:
             register = c.allocate(self.size)
@@ -201,10 +204,10 @@ class Erase(Routine):
         return self.lookup.registers
 
     @property
-    def gates(self) -> Gates:
+    def gates(self) -> LookupCost:
         toffolis, visits = self.lookup.table.shape(self.low)
         # One step waits for the outcome.
-        return Gates(toffolis + _ands(self.low), 1 + visits * self.lookup.fan_out(2**self.low))
+        return LookupCost(toffolis + _ands(self.low), 1 + visits * self.lookup.fan_out(2**self.low))
 
     @property
     def clifford_steps(self) -> int:
@@ -266,14 +269,14 @@ def lookup_of(
 def lookup_if_cheaper(
     table: Labelling, word_bits: int, words: Sequence[int] | None, bits: Bits
 ) -> Lookup | None:
-    """For words that only select Cliffords: a lookup, unless one walk that applies them wins.
+    """The cheapest lookup, or None if it does not beat applying the gates by unary iteration.
 
-    Each bit of a word that was looked up then takes a step to control its gate.
+    It is for words that select Cliffords. Each bit looked up takes one step to control its gate.
     """
     if not isinstance(bits, Precision):
         return None
-    lookup, walk = lookup_of(table, word_bits, words, bits), Gates(table.shape(0)[0], 0)
-    cost = lookup.price(bits) + Gates(0, word_bits).price(bits)
+    lookup, walk = lookup_of(table, word_bits, words, bits), LookupCost(table.shape(0)[0], 0)
+    cost = lookup.price(bits) + LookupCost(0, word_bits).price(bits)
     return lookup if cost < walk.price(bits) else None
 
 
@@ -281,7 +284,7 @@ def lookup_if_cheaper(
 def _cheapest(table: Labelling, word_bits: int, precision: Precision, wide: bool) -> Lookup:
     depth, room = int(table.index_bits), precision.room
     lows = range(min(depth // 2 + 2, depth) + 1)  # Past half the index, both costs only rise.
-    # An erasure may take as many qubits as the carries of an addition into the room would.
+    # An erasure may take as many ancillas as the carries of an adder on `room` qubits.
     fitting = [low for low in lows if _ands(low) + depth - low + 1 <= room - 2]
     options = [Lookup(table, word_bits)]
     # The cost of an erasure does not depend on the width of its lookup.
@@ -295,5 +298,5 @@ def _cheapest(table: Labelling, word_bits: int, precision: Precision, wide: bool
 
 
 def _ands(low: int) -> int:
-    """The products of two or more among so many qubits."""
+    """The number of products of two or more out of `low` qubits. Each takes one `And`."""
     return 2**low - low - 1

@@ -18,7 +18,7 @@ from duhamel.model.maths.exact_weights import Word, word_for
 
 @frozen(cache_hash=True)
 class PrepareWord(Routine):
-    """Takes |0> to a state that is 1 with the weight of the `word`, in one T gate a digit."""
+    """Takes |0> to a state that reads 1 with the probability `word` encodes: one T a digit."""
 
     word: Word
 
@@ -41,7 +41,7 @@ class PrepareWord(Routine):
 
     @functools.cached_property
     def _matrix(self) -> Any:
-        """The product of the gates, with the drift of its norm by their rounding taken out."""
+        """The product of the gates, renormalised to remove floating-point drift."""
         product = H
         for digit in self.word.digits:
             product = H @ rotation_matrix("phase", (1 + 2 * int(digit)) * math.pi / 4) @ product
@@ -50,9 +50,9 @@ class PrepareWord(Routine):
 
 
 def write_share(c: Tape, share: Any, qubit: Wire) -> None:
-    """Make a fresh qubit 1 with this probability, by a word if one has it, or else a rotation.
+    """Make a fresh qubit 1 with probability `share`, by an exact word or else by a rotation.
 
-    The phases of the two amplitudes are left open, as they may be for the weights of a sum.
+    The phases of the two amplitudes are unspecified. They cancel between PREPARE and its inverse.
     """
     if not has_symbols(share) and (word := word_for(float(share))):
         c.do(PrepareWord(word), qubit)

@@ -47,7 +47,7 @@ class PrepareState(Routine):
             for _ in c.range(2**self.size - 1):
                 c.rotate("y", BLANK, BLANK)
         elif is_symbolic(self.size):
-            # A table's cost is linear in its length, so the levels cost as many of mean length.
+            # A table's cost is linear in its length, so count each level at the mean length.
             mean = (2**self.size - 1) / sympy.sympify(self.size)
             for _ in c.range(self.size):
                 c.do(TableRotation("y", self.size - 1, mean, self.bits))

@@ -27,7 +27,7 @@ def iterate(
     """Unary iteration, in `length - 1` Toffolis: `visit(i, active)` for each i below `length`.
 
     `active` is 1 just when the index is i, and every visit must cost the same. An index of
-    `length` or more visits the entry that `aliased` names. Only the root of the tree is
+    `length` or more visits entry `aliased(index, length)`. Only the root of the tree is
     controlled when the routine is. `index_bits` must be the fewest that hold `length - 1`.
     """
 
@@ -105,7 +105,7 @@ class GradientAdd(Routine):
 
     @property
     def reads(self) -> tuple[Rows, None]:
-        """Outside a table, it still stands for one rounded angle."""
+        """A table of one entry, so that a use outside any table counts as one rounded angle."""
         return Rows(0, 1), None
 
     @functools.cached_property
@@ -114,7 +114,7 @@ class GradientAdd(Routine):
 
     def program(self, c: Tape, sign: Wire, word: Wire) -> None:
         gradient = c.data(lambda: tuple(range(word[-1] + 1, word[-1] + 1 + int(self.bits))))
-        with c.always() as complement:  # Complementing before and after makes a sum a difference.
+        with c.always() as complement:  # Complementing before and after subtracts the word.
             if self.signed:
                 c.x(sign)
                 for i in c.range(self.bits):
@@ -183,7 +183,7 @@ class TableRotation(Routine):
         if self.bits is None:
             _exact(c, self.axis, index, self.index_bits, target, c.data(self._applied))
             return
-        angles = None if c.counting else _required(self.angles, self)()
+        angles = None if c.counting else angles_of(self)
         table = Rows(self.index_bits, self.length)
         rotate_by_table(c, self.axis, table, self.bits, angles, index, target)
 
@@ -195,7 +195,7 @@ class TableRotation(Routine):
 
     def _applied(self) -> NDArray:
         """The angle that the circuit applies for every value of the index."""
-        angles = rounded_angles(self.axis, _required(self.angles, self)(), self.bits)
+        angles = rounded_angles(self.axis, angles_of(self), self.bits)
         return angles[[aliased(i, int(self.length)) for i in range(2**self.index_bits)]]
 
 
@@ -266,7 +266,8 @@ def _walsh(values: NDArray) -> NDArray:
     return np.concatenate([low + high, low - high])
 
 
-def _required(data: Any, owner: Routine) -> Any:
-    if data is None:
-        raise DecomposeTypeError(f"{owner} has a shape but no data.")
-    return data
+def angles_of(rotation: Any) -> NDArray:
+    """The array in a routine's field `angles`, which is None if it was built only for counting."""
+    if rotation.angles is None:
+        raise DecomposeTypeError(f"{rotation} has a shape but no data.")
+    return rotation.angles()

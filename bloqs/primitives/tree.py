@@ -25,7 +25,7 @@ class _Nodes(NamedTuple):
     labels: NDArray
     #: For each: the qubit that it tests (-1 for a leaf), and its subtrees for 0 and for 1.
     links: NDArray
-    #: For each j from 0, how many of them depend on nothing but the j last qubits.
+    #: For each j from 0, how many subtrees depend only on the last j qubits.
     starts: list[int]
     root: int
 
@@ -53,7 +53,7 @@ class Tree:
 
     @classmethod
     def of_values(cls, index_bits: int, values: NDArray, default: float) -> tuple[Self, NDArray]:
-        """The tree of where a table differs from `default`, and the values of labels 1, 2, ..."""
+        """A tree over the `values` that differ from `default`, and the value of each label."""
         keys = np.flatnonzero(values != default)
         distinct, labels = _ranked(values.ravel()[keys])
         return cls(index_bits, FrozenArray(keys), FrozenArray(labels + 1)), distinct

@@ -23,8 +23,8 @@ class Layer(NamedTuple):
     y: FrozenArray
 
 
-class Synthesis(NamedTuple):
-    """A unitary as steps and then a diagonal."""
+class UnitaryAngles(NamedTuple):
+    """A unitary as layers of rotations, followed by a diagonal."""
 
     steps: tuple[Layer, ...]
     diagonal: FrozenArray
@@ -42,7 +42,7 @@ class Multiplexed(Routine):
     selectors: int
     real: bool
     bits: Bits
-    synthesis: Synthesis | None = None
+    synthesis: UnitaryAngles | None = None
 
     @property
     def registers(self) -> dict[str, Size]:
@@ -62,7 +62,7 @@ class Multiplexed(Routine):
             c.do(TableRotation("phase", self.size, 2**self.size, self.bits, phases), target)
 
 
-def synthesise(blocks: Sequence[NDArray]) -> Synthesis:
+def synthesise(blocks: Sequence[NDArray]) -> UnitaryAngles:
     """The angles of the block-diagonal unitary with these blocks."""
     steps, pending = [], np.ones(len(blocks) * len(blocks[0]), blocks[0].dtype)
     for target, data in _cosine_sine(blocks):
@@ -72,17 +72,17 @@ def synthesise(blocks: Sequence[NDArray]) -> Synthesis:
         zero, one = pending.reshape(2**target, 2, -1).transpose(1, 0, 2)
         z = np.angle(one / zero)
         if np.iscomplexobj(pending):
-            # What remains after the z rotation ignores the target, so it passes the y rotation.
+            # The rest of the diagonal is independent of the target, so it commutes with Ry.
             common = zero * np.exp(0.5j * z)
             pending = np.stack([common, common], axis=1).ravel()
         else:
-            data = data * np.sign(zero * one).ravel()  # Unequal signs pass by reversing it.
+            data = data * np.sign(zero * one).ravel()  # Commuting Z past Ry negates the angle.
         steps.append(Layer(target, FrozenArray(z.ravel()), FrozenArray(data)))
-    return Synthesis(tuple(steps), FrozenArray(pending))
+    return UnitaryAngles(tuple(steps), FrozenArray(pending))
 
 
 def halve(unitary: NDArray) -> tuple[Sequence[NDArray], NDArray, Sequence[NDArray]]:
-    """Two blocks, y angles for the first qubit, and two more blocks, in the order they apply."""
+    """The cosine-sine decomposition, in circuit order: two blocks, y angles, two more blocks."""
     half = len(unitary) // 2
     after, angles, before = cossin(unitary, half, half, separate=True)
     return before, 2 * angles, after

@@ -40,7 +40,7 @@ class PrepareWeights(Routine):
         for level in range(self.size):
             length = ((len(weights) - 1) >> (self.size - level)) + 1
             angles = None if c.counting else self._angles[level]
-            # A lone angle takes about half as many Toffolis to synthesise as to add.
+            # Level 0 has one angle: synthesis takes about half the Toffolis of a gradient addition.
             bits = self.bits if level else None
             c.do(TableRotation("y", level, length, bits, angles), target[: level + 1])
 

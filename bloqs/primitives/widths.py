@@ -1,4 +1,4 @@
-"""The widths of its lookups at which a circuit is worth counting."""
+"""Which lookup widths save enough in a circuit to be worth counting."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -23,9 +23,9 @@ class Use(NamedTuple):
 
 
 def useful_widths(uses: Iterable[Use], *, least_gain: float) -> Iterator[int]:
-    """The powers of two that each save more than `least_gain` Toffolis, or their time.
+    """The widths 2, 4, 8, ... that each save over `least_gain` Toffolis on the last one yielded.
 
-    This prices the tables by formula, which is far quicker than counting the circuits.
+    Time counts as Toffolis if the precision is `timed`. Tables are priced by formula, for speed.
     """
     tables = [
         (table, word_bits or precision.bits, precision, times * runs)
