@@ -1,4 +1,4 @@
-"""Amplitude amplification, and the flag that tells of success."""
+"""Amplitude amplification, and the flag qubit that marks success."""
 
 from typing import Any
 
@@ -46,7 +46,7 @@ class PhaseOnZero(Routine):
 
 
 def _as_attempt(attempt: Bloq) -> Routine:
-    """A routine whose first register is `system`, and which has some other."""
+    """The bloq as a routine with `system` as its first register. It must have another too."""
     if isinstance(attempt, BlockEncoding):
         return as_encoding(attempt)
     if not isinstance(attempt, Bloq):
@@ -94,7 +94,7 @@ class AmplitudeAmplification(Routine):
         schedule: The `schedule` of some `PaperParameters`.
         rounds: The number k of Grover's rounds, or a symbol.
         amplitude: The amplitude of success, or a pair of bounds on it. The schedule is then the
-            one with the fewest expected attempts for a success, which stops short of certainty.
+            one with the fewest expected attempts per success, so one run may still fail.
             For a wide range that is fixed-point amplification, which cannot overshoot.
 
     Registers:

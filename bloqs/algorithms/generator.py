@@ -51,10 +51,10 @@ class Ramp(Encoding):
         c.undo(comparison)
 
     def action(self, mode: Wire, ancilla: Wire) -> list[Gate]:
-        """The unitary on the plane that it never leaves, with one ancilla standing for them all.
+        """The same unitary on its invariant planes, with one ancilla in place of them all.
 
-        Being self-inverse, it maps the span of |l>|0> and its image to itself. A circuit that
-        touches the ancilla only through this bloq and tests for zero cannot tell the difference.
+        It is self-inverse, so it preserves the span of |l>|0> and its image. The result is the same
+        for any circuit that touches the ancilla only through this bloq and through tests for zero.
         """
         values = np.linspace(-1, 1, 2 ** len(mode), endpoint=False)
         rests = np.sqrt(1 - values**2)

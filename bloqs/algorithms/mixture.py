@@ -1,4 +1,4 @@
-"""The mixture of a matrix with its reflection, by which a walk applies the preconditioner."""
+"""A weighted sum of G and R G R for a reflection R, which gives the preconditioned dilation."""
 
 import math
 from typing import Any
@@ -37,7 +37,7 @@ class Mixture(Wrapper):
         c.undo(entry)
 
     def enter(self, c: Tape, system: Wire, ancilla: Wire) -> None:
-        """Write V."""
+        """Write V, which prepares the weights and applies the controlled R."""
         c.do(EnterMixture(self.tested, self.s), self.tested_part(c, system), ancilla[0])
 
     def tested_part(self, c: Tape, system: Wire) -> Wire:
@@ -67,9 +67,9 @@ class EnterMixture(Routine):
 
 @frozen(cache_hash=True)
 class TurnInMixture(Routine):
-    """V `turn` V†: all that lies between two uses of a `Mixture`'s operator in a walk.
+    """V `turn` V†: the gates between two uses of a `Mixture`'s operator in a walk.
 
-    The turn leaves the system alone, so the two reflections share one test of it for zero.
+    `turn` does not act on the system, so V and V† share one test of the system for zero.
     """
 
     turn: Routine

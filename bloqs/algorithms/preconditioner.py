@@ -165,7 +165,7 @@ class Dilation(Wrapper):
 
 @frozen(cache_hash=True)
 class HermitianPart(Wrapper):
-    """(A + A†) / 2, self-inverse: the dilation between |+> states of its qubit, in two queries."""
+    """A self-inverse encoding of (A + A†) / 2: <+| `Dilation` |+> on its first qubit."""
 
     operator: Encoding
 
@@ -182,19 +182,19 @@ class HermitianPart(Wrapper):
         c.undo(plus)
 
 
-def as_self_inverse(encoding: Encoding, user: str) -> Encoding:
-    """A self-inverse encoding of the same matrix, which must be known to be Hermitian."""
+def as_self_inverse(encoding: Encoding, caller: str) -> Encoding:
+    """A self-inverse encoding of the same Hermitian matrix. An error names the `caller`."""
     if encoding.self_inverse:
         return encoding
     if encoding.hermitian_block:
         return HermitianPart(encoding)
     if encoding.hermitian_block is None:
         raise DuhamelError(
-            f"{user} needs a Hermitian matrix, and this one is not known to be. If it is, pass "
+            f"{caller} needs a Hermitian matrix, and this one is not known to be. If it is, pass "
             "MatrixOracle.from_bloq(encoding, hermitian=True). If not, pass Dilation(encoding)."
         )
     raise DuhamelError(
-        f"{user} needs a Hermitian matrix, and this one is not. Pass Dilation(encoding)."
+        f"{caller} needs a Hermitian matrix, and this one is not. Pass Dilation(encoding)."
     )
 
 

@@ -83,15 +83,14 @@ class DoubledTurn(Routine):
 
 @frozen(cache_hash=True)
 class WalkSequence(Routine):
-    """`scale` exp(-i H), but for the Jacobi-Anger tail, where signal and ancilla stay 0.
+    """`scale` exp(-i H), up to the Jacobi-Anger tail, in the block where signal and ancilla are 0.
 
     H is the matrix of the self-inverse `generator` U, and the walk is W = (2 |0><0| - I) U. Plain
-    GQSP controls W and its inverse in turn: `2 order` uses of U, with one rotation for each. The
-    `doubled` form folds two of those layers into one uncontrolled step with three rotations, so it
+    GQSP alternates controlled W and W†: `2 order` uses of U, with one rotation for each. The
+    `doubled` form merges two of those layers into one uncontrolled step with three rotations, so it
     needs `order + 2` uses, and an even order.
 
-    If U is a `Mixture` V† U' V, the walk is made of U', and each V† shares its work with the V of
-    the next step.
+    If U is a `Mixture` V† U' V, the walk calls U', and each V† merges with the next step's V.
     """
 
     generator: Encoding

@@ -28,7 +28,7 @@ class _WindowTable:
 
 @frozen(cache_hash=True)
 class GroverIterate(Routine):
-    """Turns the state that `test` makes by 2θ, where sin θ is its amplitude on `marked` = 0."""
+    """Rotates the state that `test` prepares by 2θ. sin θ is its amplitude on `marked` = 0."""
 
     test: Routine
 
@@ -91,7 +91,7 @@ class AmplitudeEstimation(Routine):
         c.do(PrepareState(self.size, self.window, True, self.bits), turn, parity)  # type: ignore[arg-type]
         c.do(self.test, marked, rest)
         c.do(PhaseOnZero(1 + width, True), parity, marked)
-        # In Gray code one flip a round makes `turn` zero in just the round that it names.
+        # With `turn` in Gray code, one flip per round makes it zero only in round number `turn`.
         with c.always() as coded:
             for i in c.range(self.size - 2):
                 c.x(turn[-1 - i], when=turn[-2 - i])
@@ -110,7 +110,7 @@ class AmplitudeEstimation(Routine):
 
 @frozen(cache_hash=True)
 class Standalone(Routine):
-    """A routine with a phase gradient of its own, so that it can run from all zeros."""
+    """`inner`, with its phase gradient allocated and prepared, so that it runs from all zeros."""
 
     inner: Routine
 
@@ -121,8 +121,8 @@ class Standalone(Routine):
         return self.inner.registers
 
     @property
-    def outcomes(self) -> str:
-        return getattr(self.inner, "outcomes", "")
+    def outcomes(self) -> str | None:
+        return self.inner.outcomes
 
     @functools.cached_property
     def angle_bits(self) -> Size:

@@ -1,4 +1,4 @@
-"""The circuits whose amplitude tells something of x. Each succeeds where `marked` is all zeros."""
+"""Circuits that encode a property of x in the amplitude of `marked` being all zeros."""
 
 import cmath
 import math
@@ -66,7 +66,7 @@ class Damped(Routine):
 class BranchPhase:
     """The phase that turns an amplified branch into a positive multiple of x, or of -i x.
 
-    It is found only when it is called, since it may take the attempt's tables.
+    It is computed only when called, since that may need the attempt's tables to be built.
     """
 
     attempt: Any
@@ -80,7 +80,7 @@ class BranchPhase:
 
 @frozen(cache_hash=True)
 class SuccessTest(Routine):
-    """The amplitude is that of the attempt's success."""
+    """The attempt with `work` as `marked`, so the marked amplitude is that of its success."""
 
     attempt: AmplitudeAmplification
 
@@ -130,9 +130,10 @@ class OverlapTest(Routine):
 
 @frozen(cache_hash=True)
 class ObservableTest(Routine):
-    """The amplitude's square is p (1 ± m) / 2: a success, then a Hadamard test of the encoding.
+    """The solver, then a Hadamard test of `observable`. `marked` is 0 with chance p (1 ± m) / 2.
 
-    An encoding on fewer qubits than the system acts on the least significant ones.
+    p is the chance of success, m the mean of the encoded block, and `minus` selects the sign. An
+    encoding on fewer qubits than the system acts on the least significant ones.
     """
 
     solution: Solution
@@ -163,9 +164,10 @@ class ObservableTest(Routine):
 
 @frozen(cache_hash=True)
 class Interference(Routine):
-    """Where `work` is 0, leaves half the sum or the difference of a reference and the branch.
+    """Where `work` is 0, prepares (|0> (r + y) + |1> (r - y)) / 2 on `sign` and `system`.
 
-    `sign` tells which. The whole circuit is measured, and no amplitude is estimated.
+    r is the state of `reference`, and y the solution's branch times exp(i `phase`). All qubits are
+    then measured, with no amplitude estimation.
     """
 
     solution: Solution
