@@ -36,15 +36,15 @@ _INLINE_OPERATIONS = 3
 MAX_GATES = 10**9
 
 
-class _Both(NamedTuple):
-    """The result of an `And` that has no qubit: two places, and the values asked of them."""
+class _VirtualAnd(NamedTuple):
+    """An `And` result that gets no qubit: its two inputs, each as (place, control value)."""
 
     first: tuple[Any, int]
     second: tuple[Any, int]
 
 
-#: Where a bloq's qubit lives: on a Cirq qubit, in a `_Both`, or nowhere (None) if it is always 0.
-Place: TypeAlias = cirq.Qid | _Both | None
+#: What stands for a bloq's qubit: a Cirq qubit, a `_VirtualAnd`, or None if it is always 0.
+Place: TypeAlias = cirq.Qid | _VirtualAnd | None
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,8 @@ class Exporter:
         ]
         registers: dict[str, list[cirq.Qid]] = {name: [] for name, _ in names}
         for (name, _), place in zip(names, places, strict=True):
-            registers[name] += [] if place is None else [place]
+            if place is not None:
+                registers[name].append(place)
         moments = map(cirq.Moment, self._contents(bloq, tuple(places), 0, top=True))
         outcomes = getattr(bloq, "outcomes", None)
         circuit = cirq.Circuit(moments, tags=[outcomes] if outcomes else [])
@@ -144,9 +145,8 @@ class Exporter:
         elif body.ops is None:
             yield _atom(bloq, own)
         else:
-            yield from self._sequence(
-                body.ops, body.changed, _Scope(own, used, self._ancillas), top
-            )
+            scope = _Scope(own, used, self._ancillas)
+            yield from self._sequence(body.ops, body.changed, scope, top)
 
     def _sequence(
         self, ops: list[Op], changed: frozenset[int], scope: "_Scope", top: bool
@@ -160,23 +160,20 @@ class Exporter:
                 scope.free(op.qubits)
             elif isinstance(op.bloq, And):
                 a, b, result = op.qubits
-                if (
-                    not op.bloq.uncompute
-                    and result not in places
-                    and self._only_read(ops, position)
-                ):
-                    places[result] = _Both((places[a], op.bloq.cv1), (places[b], op.bloq.cv2))
-                elif not isinstance(places.get(result), _Both):
+                fresh = not op.bloq.uncompute and result not in places
+                if fresh and self._only_read(ops, position):
+                    places[result] = _VirtualAnd((places[a], op.bloq.cv1), (places[b], op.bloq.cv2))
+                elif not isinstance(places.get(result), _VirtualAnd):
                     scope.allocate(result)
                     gate = Gate(X, result, ((a, op.bloq.cv1), (b, op.bloq.cv2)))
                     yield from _operations(gate, places)
-                    scope.free([result] if op.bloq.uncompute else [])
+                    if op.bloq.uncompute:
+                        scope.free([result])
             else:
                 for qubit in op.qubits:  # A user's bloq may bring new qubits of its own.
                     scope.allocate(qubit)
-                yield from self._call(
-                    op.bloq, tuple(places[q] for q in op.qubits), scope.used, step=top
-                )
+                arguments = tuple(places[q] for q in op.qubits)
+                yield from self._call(op.bloq, arguments, scope.used, step=top)
 
     def _only_read(self, ops: list[Op], start: int) -> bool:
         """Whether the `And` at this position is undone with none of its qubits changed before."""
@@ -193,7 +190,7 @@ class Exporter:
 def to_cirq(bloq: Bloq) -> Exported:
     """A bloq as a Cirq circuit that starts from all zeros and is narrow enough to simulate.
 
-    Qualtran's own export gives every scratch qubit a place. This one leaves out those that a
+    Qualtran's own export keeps every scratch qubit. This one leaves out those that a
     simulation can do without, and any qubit that stays 0, outside `system`, `target` and `flags`.
 
     Returns:
@@ -283,9 +280,9 @@ def _controlled(
 ) -> Iterator[cirq.Operation]:
     settled = dict(settled)
     for i, (place, value) in enumerate(pending):
-        if isinstance(place, _Both):
+        if isinstance(place, _VirtualAnd):
             rest = pending[i + 1 :]
-            if value == 0:  # Acting unless both hold is acting, then undoing it where they do.
+            if value == 0:  # Apply the gate regardless, then undo it where both inputs hold.
                 yield from _controlled(matrix, target, rest, settled)
                 matrix = matrix.conj().T
             yield from _controlled(matrix, target, [*place, *rest], settled)
@@ -293,7 +290,7 @@ def _controlled(
         if value != (0 if place is None else settled.setdefault(place, value)):
             return
     if target in settled or (target is None and settled):
-        # The gate is diagonal, so it is a phase where its controls hold. One of them takes it.
+        # The gate is diagonal, so it is a controlled phase. Make one control its target.
         phase = matrix[0, 0] if target is None else matrix[settled[target], settled[target]]
         target, value = settled.popitem()
         matrix = np.diag([1, phase] if value else [phase, 1])
@@ -303,11 +300,9 @@ def _controlled(
         yield cirq.global_phase_operation(complex(matrix[0, 0]))
         return
     operation = named_gate(matrix).on(target)
-    yield (
-        cirq.ControlledOperation(list(settled), operation, list(settled.values()))
-        if settled
-        else operation
-    )
+    if settled:
+        operation = cirq.ControlledOperation(list(settled), operation, list(settled.values()))
+    yield operation
 
 
 def count_queries(circuit: cirq.AbstractCircuit) -> dict[str, int]:

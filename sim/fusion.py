@@ -17,7 +17,7 @@ from duhamel.sim.gate_tree import Controls, MatrixOp
 MAX_TARGETS = 6
 #: How many runs of gates are searched for some that can join a block.
 _LOOKAHEAD = 96
-#: Shared controls pick out a slice of the state. Copying it out and back pays from this many.
+#: With at least this many shared controls, it is faster to copy out their slice of the state.
 _SLICE_CONTROLS = 3
 #: The time of a pass by its number of targets, relative to one target, measured on 20 qubits.
 _PASS_COST = (1.0, 1.0, 1.0, 1.1, 1.5, 2.3, 4.2)
@@ -59,7 +59,7 @@ class Block:
 
 
 @dataclass
-class _Run:
+class _GateRun:
     """Consecutive gates that touch the same qubits, and change those in `writes`."""
 
     gates: list[MatrixOp]
@@ -68,18 +68,18 @@ class _Run:
 
 
 def table_bits(n_qubits: int) -> int:
-    """A table holds at most two to this power entries: never many beside a large state."""
+    """log2 of the most entries that a table may have. It stays well below a large state."""
     return max(12, min(16, n_qubits - 2), n_qubits - 4)
 
 
 def fuse(gates: Sequence[MatrixOp], n_qubits: int, *, thorough: bool = False) -> list[Block]:
-    """Blocks whose product is that of `gates`. A `thorough` search pays if they run often."""
+    """Blocks whose product is that of `gates`. A `thorough` search tries more partitions."""
     bits = table_bits(n_qubits)
     runs = _runs(gates, bits)
     widths = range(3, MAX_TARGETS + 1) if thorough else [4]
     options = [list(_partition(runs, width, bits)) for width in widths]
     if thorough:
-        # Greed works differently from the far end, and commutation is symmetric.
+        # The greedy search can find a better partition when it runs backwards.
         options += [list(_partition(runs[::-1], width, bits, -1))[::-1] for width in widths]
     return min(options, key=lambda blocks: sum(block.cost for block in blocks))
 
@@ -102,9 +102,9 @@ def _size(touches: int, writes: int) -> int:
     return touches.bit_count() + writes.bit_count()
 
 
-def _runs(gates: Sequence[MatrixOp], bits: int) -> list[_Run]:
+def _runs(gates: Sequence[MatrixOp], bits: int) -> list[_GateRun]:
     """Collect the gates of each multiplexor, which Cirq's moments may have interleaved."""
-    runs: list[_Run] = []
+    runs: list[_GateRun] = []
     for gate in gates:
         touches, writes = _mask(gate.qubits), 0 if gate.is_diagonal else _mask(gate.targets)
         home = None
@@ -116,15 +116,17 @@ def _runs(gates: Sequence[MatrixOp], bits: int) -> list[_Run]:
             if run.writes & touches or run.touches & writes:
                 break
         if home is None:
-            runs.append(_Run([gate], touches, writes))
+            runs.append(_GateRun([gate], touches, writes))
         else:
             home.gates.append(gate)
             home.writes |= writes
     return runs
 
 
-def _partition(runs: Sequence[_Run], width: int, bits: int, direction: int = 1) -> Iterator[Block]:
-    window: list[_Run] = []
+def _partition(
+    runs: Sequence[_GateRun], width: int, bits: int, direction: int = 1
+) -> Iterator[Block]:
+    window: list[_GateRun] = []
     position = 0
     while window or position < len(runs):
         more = runs[position : position + _LOOKAHEAD - len(window)]
@@ -134,8 +136,8 @@ def _partition(runs: Sequence[_Run], width: int, bits: int, direction: int = 1) 
         window = [run for index, run in enumerate(window) if index not in chosen]
 
 
-def _best_choice(window: Sequence[_Run], width: int, bits: int) -> list[int]:
-    """Grow a set of targets from that of the first run, by whatever lets most runs join."""
+def _best_choice(window: Sequence[_GateRun], width: int, bits: int) -> list[int]:
+    """The indices of the runs for the next block. Targets are added greedily to the first's."""
     targets = window[0].writes
     if _size(window[0].touches, targets) > bits:
         return [0]
@@ -149,8 +151,8 @@ def _best_choice(window: Sequence[_Run], width: int, bits: int) -> list[int]:
         best = chosen
 
 
-def _reachable(window: Sequence[_Run], targets: int, bits: int) -> list[int]:
-    """The runs that write only `targets`, fit the table, and commute with all that they pass."""
+def _reachable(window: Sequence[_GateRun], targets: int, bits: int) -> list[int]:
+    """The runs that write only `targets`, fit the table, and commute with the runs they skip."""
     chosen, touches, passed_touches, passed_writes = [], targets, 0, 0
     for index, run in enumerate(window):
         blocked = run.writes & (passed_touches | ~targets) or run.touches & passed_writes
@@ -163,7 +165,7 @@ def _reachable(window: Sequence[_Run], targets: int, bits: int) -> list[int]:
     return chosen
 
 
-def _block(runs: Sequence[_Run], bits: int) -> Block:
+def _block(runs: Sequence[_GateRun], bits: int) -> Block:
     gates = tuple(gate for run in runs for gate in run.gates)
     touches = functools.reduce(operator.or_, (run.touches for run in runs))
     writes = functools.reduce(operator.or_, (run.writes for run in runs))

@@ -135,7 +135,7 @@ def _is_wide(op: cirq.Operation) -> bool:
 
 
 def _with_controls_exposed(gate: MatrixOp) -> MatrixOp:
-    """Cirq turns a controlled X, Z or swap into a gate of its own: find the controls again."""
+    """The gate with the controls inside its matrix, as in CNOT or CSWAP, moved to `controls`."""
     controls, targets, matrix = gate.controls, gate.targets, gate.matrix
     matrix[np.abs(matrix) < ROUNDING] = 0
     while len(targets) > 1:
@@ -172,7 +172,7 @@ def run_counts(root: Node) -> Counter[Node]:
 
 
 def inline_rare_calls(root: Node) -> Node:
-    """Copy sub-circuits with few callers into them, so that gates can fuse across the seams."""
+    """Inline sub-circuits with few callers, so that their gates can fuse with those outside."""
     nodes = distinct_nodes(root)
     sites: Counter[MatrixOp | Node] = Counter()
     for node in nodes:
@@ -191,7 +191,7 @@ def inline_rare_calls(root: Node) -> Node:
 
 
 def _postpone_first_touches(items: Sequence[MatrixOp | Node]) -> list[MatrixOp | Node]:
-    """Cirq slides a gate on an idle qubit to the start, where it would widen the state early."""
+    """Delay a qubit's first one-qubit gates until its next use, so that the state grows late."""
     ordered: list[MatrixOp | Node] = []
     waiting: dict[int, list[MatrixOp]] = {}
     busy: set[int] = set()

@@ -34,7 +34,7 @@ class CircuitOperation(cirq.CircuitOperation):
 def named_block(
     name: str, operations: Iterable[cirq.Operation], *tags: str
 ) -> cirq.CircuitOperation:
-    """The tags go on the sub-circuit. On the operation, a diagram would list every use of each."""
+    """One named sub-circuit. It holds the tags, since a diagram lists those of operations."""
     return CircuitOperation(cirq.FrozenCircuit(map(cirq.Moment, operations), tags=[name, *tags]))
 
 

@@ -1,4 +1,4 @@
-"""A Cirq circuit as OpenQASM 2.0 that is no longer than its distinct sub-circuits."""
+"""A Cirq circuit as OpenQASM 2.0, in which each distinct sub-circuit is written once."""
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
@@ -53,7 +53,7 @@ class _Writer:
                 yield from (_statement(name, arguments) for name in self._calls(call))
 
     def _calls(self, node: Node) -> Iterator[str]:
-        """The gates that make up `node`. Repetitions are written in binary, by doubling."""
+        """The names of the gates to call for `node`. Repetitions use repeated squaring."""
         if node.repetitions != 1:
             (body,) = node.items
             assert isinstance(body, Node)
@@ -100,7 +100,7 @@ class _Writer:
     def _mcrz(self, count: int) -> str:
         """rz(t) on the last qubit where the others are 1, in a linear number of gates.
 
-        Each half of the controls flips the target, borrowing the other half. The quarter turns
+        Each half of the controls flips the target, borrowing the other half. The rotations by t/4
         between the flips cancel unless both halves flip.
         """
         if count == 1:
@@ -121,8 +121,8 @@ def _flip(controls: list[str], target: str, borrowed: list[str]) -> list[str]:
     if len(controls) <= 2:
         return [_statement("c" * len(controls) + "x", [*controls, target])]
     chain = [controls[0], *borrowed[: len(controls) - 2], target]
-    rungs = [
+    toffolis = [
         _statement("ccx", [control, chain[index], chain[index + 1]])
         for index, control in enumerate(controls[1:])
     ]
-    return [*rungs[::-1], *rungs[1:], *rungs[-2::-1], *rungs[1:-1]]
+    return [*toffolis[::-1], *toffolis[1:], *toffolis[-2::-1], *toffolis[1:-1]]

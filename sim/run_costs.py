@@ -6,12 +6,10 @@ qubits and two multiplexors. Expect a factor of two or three either way on anoth
 
 from duhamel.model.errors import DuhamelError
 
-#: The passes over the state that the measured walk step fuses into.
-PASSES_PER_WALK_STEP = 13
 #: Tables that recur are kept up to this many bytes, or the size of the state if that is more.
 TABLE_BYTES = 2**27
 
-#: For each runner: the seconds of a pass whatever its width, and for each amplitude.
+#: For each runner, the seconds of one pass over the state: a fixed part, and a part per amplitude.
 _PASS_SECONDS = {"cirq": (1.5e-4, 5.3e-9), "qsim": (4e-4, 3.5e-9)}
 #: Peak bytes for each amplitude: the state, the work space, the tables and the result.
 _AMPLITUDE_BYTES = {"cirq": 80, "qsim": 40}
@@ -20,7 +18,7 @@ _WIDEST = 900
 
 
 def predict_seconds(n_qubits: int, passes: float, *, engine: str = "cirq") -> float:
-    """The time of `passes` fused gates. A walk step is about `PASSES_PER_WALK_STEP` of them."""
+    """The time of `passes` fused gates. The measured walk step fuses into 13 of them."""
     fixed, each = _PASS_SECONDS[_checked(engine)]
     return passes * (fixed + each * 2.0 ** min(n_qubits, _WIDEST))
 

@@ -19,7 +19,7 @@ from duhamel.sim.run_costs import TABLE_BYTES
 
 Progress = Callable[[float], None]
 
-#: From this many runs of a stretch of gates, the search for its best fusion pays.
+#: A stretch of gates that runs at least this often is fused by the thorough search.
 _THOROUGH_RUNS = 16
 #: Cirq is handed about this many amplitude updates at a time; progress is reported in between.
 _BATCH_AMPLITUDES = 2**24
@@ -35,7 +35,7 @@ class _Stretch:
     runs: int
 
 
-class _Schedule:
+class _StretchSequence:
     """The circuit as a sequence of stretches, in which those that recur are the same object."""
 
     def __init__(self, circuit: cirq.AbstractCircuit, qubits: Sequence[cirq.Qid]) -> None:
@@ -44,13 +44,11 @@ class _Schedule:
         self.stretches: list[_Stretch] = []
         for node, runs in run_counts(self._root).items():
             parts = self._parts[node] = []
-            for are_gates, group in itertools.groupby(
-                node.items, lambda i: isinstance(i, MatrixOp)
-            ):
+            for kind, group in itertools.groupby(node.items, type):
                 items: tuple[Any, ...] = tuple(group)
-                if are_gates:
+                if kind is MatrixOp:
                     self.stretches.append(_Stretch(items, runs))
-                parts += self.stretches[-1:] if are_gates else items
+                parts += self.stretches[-1:] if kind is MatrixOp else items
 
     def __iter__(self) -> Iterator[_Stretch]:
         return self._walk(self._root)
@@ -116,15 +114,15 @@ def run_cirq(
     `progress` is called now and then with the fraction done, and last with 1.
     """
     qubits = _at_least_one(qubits)
-    schedule = _Schedule(circuit, qubits)
+    sequence = _StretchSequence(circuit, qubits)
     blocks = {
         stretch: fuse(stretch.gates, len(qubits), thorough=stretch.runs >= _THOROUGH_RUNS)
-        for stretch in schedule.stretches
+        for stretch in sequence.stretches
     }
     kept = {block: real_table(block) for block in _worth_keeping(blocks, len(qubits))}
     total = sum(stretch.runs * block.cost for stretch in blocks for block in blocks[stretch])
     state, done = _GrowingState(), 0.0
-    for stretch in schedule:
+    for stretch in sequence:
         for block in blocks[stretch]:
             done += block.cost
             table = kept[block] if block in kept else real_table(block)
@@ -143,7 +141,7 @@ def _at_least_one(qubits: Sequence[cirq.Qid]) -> list[cirq.Qid]:
 
 
 def _worth_keeping(blocks: dict[_Stretch, list[Block]], n_qubits: int) -> Iterator[Block]:
-    """The blocks that recur most, as far as their tables fit."""
+    """The blocks whose tables to cache: those that run most often, while memory allows."""
     room = max(TABLE_BYTES, 16 * 2**n_qubits)
     for stretch in sorted(blocks, key=lambda stretch: -stretch.runs):
         for block in blocks[stretch]:
@@ -163,7 +161,7 @@ def run_qsim(
         raise missing_extra("The qsim engine", "qsim") from None
 
     qubits = _at_least_one(qubits)
-    schedule = _Schedule(circuit, qubits)
+    sequence = _StretchSequence(circuit, qubits)
     options = qsimcirq.QSimOptions(max_fused_gate_size=4, denormals_are_zeros=True).as_dict()
 
     def translate(stretch: _Stretch, live: tuple[int, ...]) -> Any:
@@ -173,11 +171,11 @@ def run_qsim(
 
     # QSimSimulator would inspect every gate again at every walk step, so call what it calls.
     recurring = functools.cache(translate)
-    touched = {s: {wire for gate in s.gates for wire in gate.qubits} for s in schedule.stretches}
+    touched = {s: {wire for gate in s.gates for wire in gate.qubits} for s in sequence.stretches}
     total, done = sum(stretch.runs * len(stretch.gates) for stretch in touched), 0
     live: tuple[int, ...] = (0,)
     state = np.array([1, 0], dtype=np.complex64)
-    for stretch in schedule:
+    for stretch in sequence:
         if new := touched[stretch].difference(live):
             live = (*sorted(new), *live)
             state = np.pad(state, (0, 2 ** len(live) - len(state)))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
+from duhamel.bloqs._framework.action import X
 from duhamel.bloqs._framework.atoms import rotation_matrix
 from duhamel.bloqs.primitives.unitaries import halve
 from duhamel.model.maths.kernel import Complexes, Reals
@@ -22,9 +23,8 @@ _ZERO_ANGLE = 1e-15
 _TABLE_BITS = 22
 #: Up to this many controls, a Gray code is shorter than the polynomial construction.
 _GRAY_CONTROLS = 5
-#: One gate alone takes about this many times the square of its wires, in `mcrz` and `mcp`.
+#: A gate on n wires takes about this many times n² instructions as `mcrz` and `mcp`.
 _LONE_GATES = 8
-_X = np.array([[0, 1], [1, 0]], dtype=complex)
 _SWAP = np.eye(4)[[0, 2, 1, 3]]
 
 
@@ -41,7 +41,7 @@ def synthesise(gates: Sequence[MatrixOp]) -> Iterator[Instruction]:
     simple = [part for gate in gates for part in _one_target([gate])]
     for block in multiplexors(simple, _TABLE_BITS):
         wires = len(block.qubits)
-        # A Gray code takes about 2^wires gates, however many of the block's it stands for.
+        # A Gray code takes about 2^wires instructions, however many gates the block has.
         if len(block.gates) > 1 and 2**wires <= _LONE_GATES * wires**2 * len(block.gates):
             yield from _multiplexor(block)
         else:
@@ -50,13 +50,13 @@ def synthesise(gates: Sequence[MatrixOp]) -> Iterator[Instruction]:
 
 
 def _one_target(gates: list[MatrixOp]) -> list[MatrixOp]:
-    """Gates on the same targets whose controls exclude each other, halved down to one target."""
+    """Decompose gates with equal targets and exclusive controls into gates with one target."""
     if len(gates[0].targets) <= 1:
         return gates
     first, *rest = gates[0].targets
     if len(gates) == 1 and np.array_equal(gates[0].matrix, _SWAP):
-        outer = MatrixOp(((rest[0], 1),), (first,), _X)
-        return [outer, MatrixOp((*gates[0].controls, (first, 1)), (rest[0],), _X), outer]
+        outer = MatrixOp(((rest[0], 1),), (first,), X)
+        return [outer, MatrixOp((*gates[0].controls, (first, 1)), (rest[0],), X), outer]
     before, middle, after = [], [], []
     for gate in gates:
         right, angles, left = halve(gate.matrix)
@@ -133,7 +133,7 @@ def _controlled_on_ones(gate: MatrixOp) -> Iterator[Instruction]:
     controls = gate.qubits[: len(gate.controls)]
     if not gate.targets:
         yield from _phase_on_ones(float(np.angle(gate.matrix[0, 0])), controls)
-    elif len(controls) <= 2 and np.abs(gate.matrix - _X).max() < _ZERO_ANGLE:
+    elif len(controls) <= 2 and np.abs(gate.matrix - X).max() < _ZERO_ANGLE:
         yield Instruction("c" * len(controls) + "x", gate.qubits)
     elif not controls:
         yield from _select(gate.matrix[None], (), gate.targets[0])

@@ -17,9 +17,9 @@ MAX_DIMENSION = 256
 #: T in units of ||A^-1||, and the margin of R over ||A|| T (equation period-radius).
 TIME_FACTOR = 5
 RADIUS_MARGIN = 4
-#: The default N_p has mu_max of at least this many r. That gives the paper's N_p in its table.
+#: The default N_p is the least with mu_max >= BANDWIDTH * r. That matches the paper's table.
 BANDWIDTH = 1.75
-#: Double precision is exhausted long before either.
+#: Rounding error dominates long before either limit.
 MAX_R = 1000
 MAX_STEPS = 10**9
 
@@ -42,7 +42,7 @@ class Parameters:
 
     @property
     def interval_nodes(self) -> int:
-        """M_p."""
+        """The paper's M_p: the number of nodes of p in [-1, 1]."""
         return kernel.interval_nodes(self.mu_max)
 
     def mu(self) -> Reals:
@@ -118,7 +118,17 @@ def make_instance(
     n_q: int = 128,
     steps: int = 512,
 ) -> Instance:
-    """Check the system and the parameters. Nothing of the size of a register is allocated."""
+    """Check the system and the parameters. Nothing of the size of a register is allocated.
+
+    Args:
+        matrix: A, dense or sparse. It is dilated if not Hermitian, and padded to a power of two.
+        rhs: b, or None for all ones.
+        r: The kernel's smoothing parameter.
+        n_p: The modes of the p register. By default, the fewest with mu_max >= 1.75 r.
+        length: L, which sets the period and the smoothing of the q profile.
+        n_q: The modes of the q register.
+        steps: The second-order steps. The error falls as their square.
+    """
     r, steps = _integer(r, "r", 2, MAX_R), _integer(steps, "The number of steps", 1, MAX_STEPS)
     if not isinstance(length, Real) or not 1 <= float(length) <= 1000:
         raise DuhamelError(f"L must be a number from 1 to 1,000, not {length!r}.")
@@ -145,11 +155,8 @@ def make_instance(
 
 
 def _integer(value: Any, name: str, least: int, most: int) -> int:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral)
-        or not least <= int(value) <= most
-    ):
+    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not whole or not least <= int(value) <= most:
         raise DuhamelError(f"{name} must be an integer from {least} to {most:,}, not {value!r}.")
     return int(value)
 

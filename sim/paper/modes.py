@@ -18,7 +18,7 @@ from duhamel.sim.paper.instance import Branch, Instance, Parameters
 _CHUNK = 2**14
 
 
-class _Rotation(NamedTuple):
+class _ModeRotation(NamedTuple):
     """`off_diagonal` is y + ix, and `scale` is sin(angle) / s."""
 
     off_diagonal: Complexes
@@ -27,7 +27,7 @@ class _Rotation(NamedTuple):
     scale: Reals
 
 
-def _rotation(nu: Reals, speed: Reals, steps: int | None) -> _Rotation:
+def _rotation(nu: Reals, speed: Reals, steps: int | None) -> _ModeRotation:
     """For each `nu` and each `speed`, which is mu lambda T. No `steps` means exact evolution."""
     if steps is None:
         off_diagonal, z = (1 - 1j * nu) / 2, speed / 2
@@ -38,7 +38,7 @@ def _rotation(nu: Reals, speed: Reals, steps: int | None) -> _Rotation:
         z = diagonal * np.sin(k)
         size = np.sqrt(np.abs(off_diagonal) ** 2 + z * z)
         angle = steps * np.arctan2(size, diagonal * np.cos(k))
-    return _Rotation(np.asarray(off_diagonal, dtype=complex), z, angle, np.sin(angle) / size)
+    return _ModeRotation(np.asarray(off_diagonal, dtype=complex), z, angle, np.sin(angle) / size)
 
 
 def _unit(vector: Complexes | Reals) -> Complexes:
@@ -103,7 +103,7 @@ def projection_error(instance: Instance) -> float:
 
 
 def _periodic_tail(points: Reals, p: Parameters) -> Reals:
-    # F is even and its ramps cancel far out, so the nearest copies are all that count.
+    # F is even and negligible far from 0, so only the nearest periodic images contribute.
     return np.sum([kernel.zeta_tail(points + 2 * p.radius * k, p.r) for k in (-1, 0, 1)], axis=0)
 
 

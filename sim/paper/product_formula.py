@@ -26,16 +26,16 @@ ASSUMPTIONS = (
     "x is restored from the branch amplitude and known factors, without the true norm.",
 )
 
-#: Measured on one core of an AMD EPYC: a mode, and a gate of a state preparation.
+#: The cost of one mode and of one state-preparation gate, measured on one core of an AMD EPYC.
 _MODE_SECONDS = 3e-8
 _GATE_SECONDS = 3e-4
 _GATE_BYTES = 4096
-#: The vectors that the modes engine keeps for each frequency.
+#: The memory that the modes engine takes for each frequency.
 _FREQUENCY_BYTES = 256
 
 
 @dataclass(frozen=True)
-class Forecast:
+class ProductFormulaForecast:
     """What a run will take. The time is good to a factor of about three."""
 
     qubits: int
@@ -50,10 +50,10 @@ class ProductFormulaResult:
 
     Attributes:
         x: The solution with its norm restored, in the dimension and scale of the user's system.
-        success_probability: That of recovery on the interval [-1, 1].
-        point_probability: That of recovery at p = 0 alone, from the same state.
+        success_probability: With recovery on the interval [-1, 1].
+        point_probability: The success probability of the same state with recovery at p = 0 alone.
         controlled_exponentials: The gates that apply an exponential of A.
-        circuit: The circuit that ran, or None on the modes engine. So is `qubit_order`.
+        circuit: The circuit that ran. It and `qubit_order` are None on the modes engine.
     """
 
     engine: str
@@ -97,7 +97,7 @@ class ProductFormulaResult:
 
 def predict_product_formula(
     matrix: Any, rhs: Any, *, engine: str = "cirq", **parameters: Any
-) -> Forecast:
+) -> ProductFormulaForecast:
     """The width, time and memory of `run_product_formula` with the same arguments."""
     return _forecast(make_instance(matrix, rhs, **parameters), engine)
 
@@ -106,32 +106,18 @@ def run_product_formula(
     matrix: Any,
     rhs: Any,
     *,
-    r: int = 8,
-    n_p: int | None = None,
-    length: float = 6,
-    n_q: int = 128,
-    steps: int = 512,
     engine: str = "cirq",
     progress: Callable[[float], None] | None = None,
     max_seconds: float = MAX_SECONDS,
     max_bytes: float = MAX_BYTES,
+    **parameters: Any,
 ) -> ProductFormulaResult:
-    """Solve `matrix x = rhs`. A non-Hermitian matrix is dilated, and any dimension is padded.
+    """Solve `matrix x = rhs`, as `make_instance` sets it up from the `parameters`.
 
-    Args:
-        matrix: A, dense or sparse.
-        rhs: b, or None for all ones.
-        r: The kernel's smoothing parameter.
-        n_p: The modes of the p register. By default, the fewest with mu_max >= 1.75 r.
-        length: L, which sets the period and the smoothing of the q profile.
-        n_q: The modes of the q register.
-        steps: The second-order steps. The error falls as their square.
-        engine: cirq, qsim, or modes for a closed form that builds no circuit.
-        progress: Called with the fraction done.
-        max_seconds: A run that is predicted to take longer is refused.
-        max_bytes: So is one that is predicted to take more memory.
+    `engine` is cirq, qsim, or modes for a closed form that builds no circuit. `progress` is called
+    with the fraction done. A run predicted to exceed `max_seconds` or `max_bytes` is refused.
     """
-    instance = make_instance(matrix, rhs, r=r, n_p=n_p, length=length, n_q=n_q, steps=steps)
+    instance = make_instance(matrix, rhs, **parameters)
     cost = _forecast(instance, engine)
     if cost.seconds > max_seconds or cost.bytes > max_bytes:
         modes = _forecast(instance, "modes")
@@ -184,20 +170,20 @@ def check_engine(engine: str) -> str:
     return engine
 
 
-def _forecast(instance: Instance, engine: str) -> Forecast:
+def _forecast(instance: Instance, engine: str) -> ProductFormulaForecast:
     p, width = instance.parameters, instance.n_qubits
     frequencies = p.n_p + p.n_q
     if check_engine(engine) == "modes":
         seconds = _MODE_SECONDS * p.n_p * p.n_q * len(instance.rhs)
         memory = _FREQUENCY_BYTES * (frequencies + p.n_q * len(instance.rhs)) + 2**24
-        return Forecast(width, seconds, memory, p)
+        return ProductFormulaForecast(width, seconds, memory, p)
     seconds = run_costs.predict_seconds(width, _passes(instance, engine), engine=engine)
     memory = run_costs.predict_bytes(width, engine=engine) + _GATE_BYTES * frequencies
-    return Forecast(width, seconds + _GATE_SECONDS * frequencies, memory, p)
+    return ProductFormulaForecast(width, seconds + _GATE_SECONDS * frequencies, memory, p)
 
 
 def _passes(instance: Instance, engine: str) -> float:
-    """A wide system leaves no room in a table for the bits of p, and each gate is a pass."""
+    """The passes over the state. The wider the system, the fewer exponentials fuse into one."""
     _, p_bits, _, system_bits = instance.register_bits
     per_step = 1 + 2 * (1 if system_bits <= 2 else min(p_bits, 2 ** (system_bits - 2)))
     return instance.n_qubits + instance.parameters.steps * per_step * max(1, 2 ** (system_bits - 6))

@@ -38,7 +38,7 @@ CURVES: dict[str, dict[int, float]] = {
 
 #: The fall of the evolution error for each doubling of the steps, "approximately".
 STEP_RATIO = 4.0
-#: The ceiling on its checks by quadrature and by independent matrices.
+#: The paper's bound on the errors of its checks by quadrature and by independent matrices.
 CHECK_CEILING = 1e-12
 #: The largest error of a state preparation, in the software that the authors used.
 PREPARATION_ERROR = 4.41e-9

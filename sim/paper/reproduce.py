@@ -59,9 +59,9 @@ class Series:
 
 @dataclass(frozen=True)
 class Quote:
-    """A figure from the paper's text beside ours.
+    """A number from the paper's text, with our value.
 
-    One that measures `rounding` depends on the software, so only its smallness can be reproduced.
+    If it is a `rounding` error it depends on the software, so ours need only be as small.
     """
 
     quantity: str
@@ -122,14 +122,14 @@ def reproduce(
     table = [_instance(row.system, n_p=row.N_p) for row in published.TABLE]
     by_steps = [_instance(n_p=128, steps=steps) for steps in STEPS]
     by_grid = [_instance(n_p=n_p, steps=256) for n_p in GRIDS]
-    runs = _Runs(engine, [*table, *by_steps, *by_steps, *by_grid], progress)
-    results = [runs.solve(instance) for instance in table]
+    runner = _InstanceRunner(engine, [*table, *by_steps, *by_steps, *by_grid], progress)
+    results = [runner.solve(instance) for instance in table]
     rows = tuple(_row(*pair) for pair in zip(results, published.TABLE, strict=True))
-    states = [runs.evolve(instance) for instance in by_steps]
+    states = [runner.evolve(instance) for instance in by_steps]
     series = {
-        **_step_series(by_steps, states, [runs.solve(each) for each in by_steps], source),
+        **_step_series(by_steps, states, [runner.solve(each) for each in by_steps], source),
         **_exact_series(),
-        **_grid_series([runs.solve(instance) for instance in by_grid], source),
+        **_grid_series([runner.solve(instance) for instance in by_grid], source),
     }
     checks = [*_checks(table), *_circuit_checks(table, by_steps[0], states[0], engine)]
     return Reproduction(
@@ -147,8 +147,8 @@ def _instance(system: str = "SPD2", **parameters: Any) -> Instance:
     return make_instance(*PAPER_SYSTEMS[system.lower()](), **parameters)
 
 
-class _Runs:
-    """Runs instances on one engine, and reports progress through all that were announced."""
+class _InstanceRunner:
+    """Runs instances on one engine, and reports progress as a fraction of all `instances`."""
 
     def __init__(
         self, engine: str, instances: list[Instance], progress: Callable[[float], None] | None

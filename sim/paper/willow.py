@@ -23,8 +23,8 @@ from duhamel.sim.runners import run_cirq
 from duhamel.sim.synthesis import synthesise
 
 PROCESSOR = "willow_pink"
-#: An instance means something if both its errors are at most this. Returning b itself, with no
-#: solve at all, has a vector error of 0.45 and a state error of 0.32 on SPD2.
+#: An instance counts as meaningful if both its errors are at most this. Returning b itself,
+#: with no solve, has a vector error of 0.45 and a state error of 0.32 on SPD2.
 MEANINGFUL_ERROR = 0.1
 #: The settings searched: r, L, m, and the bits of p and q together.
 _R, _LENGTHS, _STEPS, _BITS = (2, 4, 8), (1, 2, 3), range(1, 9), range(4, 11)
@@ -51,7 +51,7 @@ class WillowReport:
     """What running the instance on the device would take.
 
     Attributes:
-        vector_error: Without noise, as are `state_error` and `success_probability`.
+        vector_error: Computed without noise, as are `state_error` and `success_probability`.
         two_qubit_gates: CZ gates on the grid. `unrouted_two_qubit_gates` is with all pairs coupled.
         depth: The moments of the compiled circuit, its measurement included.
         compilation_error: The distance between the compiled circuit's state and the original's.
@@ -136,7 +136,7 @@ def smallest_instance() -> Instance:
 
 
 def _error(instance: Instance) -> float:
-    """Exact evolution must pass too, or a time-step error could cancel another by luck."""
+    """The worst error with and without time steps, since errors could cancel in one of them."""
     branches = (run_modes(instance, exact=exact) for exact in (False, True))
     results = [assess(instance, branch, engine="modes") for branch in branches]
     return max(max(result.vector_error, result.state_error) for result in results)
@@ -155,7 +155,7 @@ def predicted_fidelity(circuit: cirq.Circuit, calibration: Any) -> float:
 
 
 def _elementary(circuit: cirq.Circuit, order: Sequence[cirq.Qid]) -> cirq.Circuit:
-    """Gray codes make the state preparations far shorter than Cirq's decomposition would."""
+    """The circuit in x, cx, ccx, ry and rz, by Gray codes: far shorter than Cirq's own."""
     return cirq.Circuit(
         (_GATES[name] if angle is None else _ROTATIONS[name](angle)).on(*(order[w] for w in wires))
         for name, wires, angle in synthesise(list(unrolled(read_circuit(circuit, order))))
@@ -184,6 +184,6 @@ def _count(circuit: cirq.Circuit, width: int) -> int:
 
 
 def _distance(first: np.ndarray, second: np.ndarray) -> float:
-    """Up to a global phase."""
+    """The distance between two states, up to a global phase."""
     overlap = np.vdot(second, first)
     return float(np.linalg.norm(first - second * overlap / abs(overlap)))
