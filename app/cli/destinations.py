@@ -1,4 +1,4 @@
-"""Where a command's results go. All is checked before the work begins."""
+"""Where a command's results go. The paths are checked before the work begins."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -14,14 +14,14 @@ from duhamel.reports.files import check_writable, write_atomically
 
 @dataclass(frozen=True)
 class Destination:
-    """The format of the report, and its file, or None for standard output, and the plot's."""
+    """The report's format, its file (None for standard output), and the plot's file, if any."""
 
     format: str
     path: str | None
     plot: str | None
 
     def files_of(self, result: Any) -> dict[str, str | bytes]:
-        """The plot, if one is wanted, by the name of its file."""
+        """{file name: image} for the result's plot, or {} if no plot was asked for."""
         if self.plot is None:
             return {}
         from duhamel.reports.images import image
@@ -29,7 +29,7 @@ class Destination:
         return {self.plot: image(result.plot(), image_format(self.plot))}
 
     def deliver(self, report: str, files: Mapping[str, str | bytes]) -> None:
-        """All is rendered by now, so that an error in one output leaves none of the others."""
+        """Write the files, then the report. All come rendered, so a rendering error writes none."""
         for path, content in files.items():
             write_atomically(path, content)
         if self.path is None:

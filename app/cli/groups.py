@@ -10,25 +10,24 @@ from duhamel.model.errors import DuhamelError
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of each dataclass parameter, and hand the command the dataclass."""
+    """Turn the fields of each dataclass parameter into Typer options, and regroup the values."""
     own = inspect.signature(command).parameters
     groups: dict[str, Any] = {
         n: p.annotation for n, p in own.items() if dataclasses.is_dataclass(p.annotation)
     }
     flat: list[inspect.Parameter] = []
     for name, parameter in own.items():
-        flat += (
-            inspect.signature(groups[name]).parameters.values() if name in groups else [parameter]
-        )
+        if name in groups:
+            flat += inspect.signature(groups[name]).parameters.values()
+        else:
+            flat.append(parameter)
 
     @functools.wraps(command)
     def gathered(**values: Any) -> None:
-        built = {
-            name: group(
-                **{field.name: values.pop(field.name) for field in dataclasses.fields(group)}
-            )
-            for name, group in groups.items()
-        }
+        built = {}
+        for name, group in groups.items():
+            fields = {field.name: values.pop(field.name) for field in dataclasses.fields(group)}
+            built[name] = group(**fields)
         command(**values, **built)
 
     keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
@@ -38,7 +37,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def given(values: Any) -> dict[str, Any]:
-    """The options that the user set, of a group or a dictionary. The library has the defaults."""
+    """The options of a group or dictionary that the user set: those neither None nor False."""
     entries = values if isinstance(values, dict) else vars(values)
     return {
         name: value for name, value in entries.items() if value is not None and value is not False

@@ -28,7 +28,7 @@ def _nearest(error: UnicodeError) -> tuple[str, int]:
 
 
 def show(text: str, *, for_reading: bool) -> None:
-    """Text for reading follows the terminal's encoding. A file format is always UTF-8."""
+    """Write to standard output: in the terminal's encoding if `for_reading`, or else in UTF-8."""
     if sys.stdout is None:
         raise DuhamelError("Standard output is closed. Name a file with --output.")
     try:

@@ -32,7 +32,7 @@ class Formula(NamedTuple):
 
 
 class Prose(str):
-    """Text with formulas in it. As a string it is all text, and a format may set the `pieces`."""
+    """Text with formulas in it. Its string value is plain text; a format can typeset `pieces`."""
 
     pieces: tuple[str | Formula, ...]
 
@@ -57,7 +57,7 @@ class Facts:
 
 @dataclass(frozen=True)
 class Table:
-    """Columns of figures, but for those in `words`. Leading spaces indent a row's first cell."""
+    """Columns of numbers, except the text columns in `words`. Leading spaces indent a row."""
 
     title: str
     header: Sequence[str]
@@ -114,7 +114,7 @@ def document_of(result: Any, detail: Detail) -> Document:
 
 
 def visible(text: str) -> str:
-    """The text on one line, with what a terminal or a parser would obey written as an escape."""
+    """The text on one line, with control and other invisible characters as backslash escapes."""
     return _INVISIBLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 

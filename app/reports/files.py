@@ -18,7 +18,7 @@ def write_atomically(path: str | os.PathLike, content: str | bytes) -> None:
     A pipe, a device or an open descriptor such as /dev/stdout is written to, not replaced.
     """
     data = content.encode() if isinstance(content, str) else content
-    with _explained(path):
+    with _as_duhamel_error(path):
         old = _status(path)
         stream = _stream(path, old)
         if stream is None:
@@ -30,25 +30,25 @@ def write_atomically(path: str | os.PathLike, content: str | bytes) -> None:
 
 def check_writable(path: str | os.PathLike) -> None:
     """Raise now what `write_atomically` would raise after the work is done."""
-    with _explained(path):
+    with _as_duhamel_error(path):
         if _stream(path, _status(path)) is None:
             tempfile.TemporaryFile(dir=Path(os.path.realpath(path)).parent).close()
 
 
 def check_folder(path: str | os.PathLike) -> None:
     """Raise now if files could not be written in this folder, once `make_folder` has made it."""
-    with _explained(path):
+    with _as_duhamel_error(path):
         nearest = next(each for each in (Path(path), *Path(path).parents) if os.path.lexists(each))
         tempfile.TemporaryFile(dir=nearest).close()
 
 
 def make_folder(path: str | os.PathLike) -> None:
-    with _explained(path):
+    with _as_duhamel_error(path):
         os.makedirs(path, exist_ok=True)
 
 
 def _status(path: str | os.PathLike) -> os.stat_result | None:
-    """That of the file which may be overwritten, or None if there is none yet."""
+    """The status of the writable file at `path`, or None if there is no file yet."""
     if not os.path.basename(path) or os.path.isdir(path):
         raise IsADirectoryError(errno.EISDIR, "it is a folder")
     try:
@@ -77,7 +77,7 @@ def _replace(target: Path, data: bytes, old: os.stat_result | None) -> None:
     try:
         with draft.open("xb") as file:
             if old is not None:
-                with contextlib.suppress(AttributeError, OSError):  # Not all users or systems may.
+                with contextlib.suppress(AttributeError, OSError):  # chown may be absent or denied.
                     os.chown(draft, old.st_uid, old.st_gid)
                 draft.chmod(stat.S_IMODE(old.st_mode))
             file.write(data)
@@ -90,7 +90,7 @@ def _replace(target: Path, data: bytes, old: os.stat_result | None) -> None:
 
 
 @contextlib.contextmanager
-def _explained(path: str | os.PathLike) -> Iterator[None]:
+def _as_duhamel_error(path: str | os.PathLike) -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:

@@ -22,7 +22,7 @@ _RELATIONS = {
 }
 _GAP = Formula(",  ", r",\qquad ", '<mo>,</mo><mspace width="2em"></mspace>')
 _GREEK = {"kappa": "kappa", "xi": "xi", "alpha": "alpha", "eps": "epsilon"}
-#: What is mathematics in a sentence. An A that starts one is the article, unless `is` follows.
+#: The parts of a sentence to typeset. A leading A is the article, unless `is` follows.
 _MATHEMATICS = re.compile(
     r"(I - 2A/alpha|log\(1/eps\)|log kappa|\bc = 1\b|~"
     r"|\b(?:kappa|xi|alpha|eps|[UO]_[Ab]|[bcnpqxHM])\b"
@@ -32,7 +32,7 @@ _MATHEMATICS = re.compile(
 LOG2, ORDER, LAMBERT = (sp.Function(name) for name in ("log2", "O", "LambertW"))
 
 
-class Line(NamedTuple):
+class Definition(NamedTuple):
     """symbol = formula, where `condition` holds. That is None for a line with no cases."""
 
     symbol: sp.Symbol
@@ -41,21 +41,21 @@ class Line(NamedTuple):
 
 
 class Splitter:
-    """Names the cases and the long sums in formulas u_1, u_2 and so on."""
+    """Splits formulas into short definitions, naming cases and long sums u_1, u_2 and so on."""
 
     def __init__(self) -> None:
         self._names = (sp.Symbol(f"u_{n}", positive=True) for n in itertools.count(1))
 
-    def lines(self, symbol: sp.Symbol, formula: Any) -> list[Line]:
+    def lines(self, symbol: sp.Symbol, formula: Any) -> list[Definition]:
         """The formula's own line, then those of its parts."""
-        parts: list[Line] = []
-        return [Line(symbol, self._shortened(formula, parts)), *parts]
+        parts: list[Definition] = []
+        return [Definition(symbol, self._shortened(formula, parts)), *parts]
 
-    def _shortened(self, formula: Any, parts: list[Line]) -> Any:
+    def _shortened(self, formula: Any, parts: list[Definition]) -> Any:
         if isinstance(formula, sp.Piecewise):
             name = next(self._names)
-            cases = [Line(name, self._shortened(case, parts), when) for case, when in formula.args]
-            parts += cases
+            cases = [(self._shortened(case, parts), when) for case, when in formula.args]
+            parts += [Definition(name, *case) for case in cases]
             return name
         if not formula.has(sp.Piecewise) and _length(formula) <= _LONGEST:
             return formula
@@ -63,7 +63,7 @@ class Splitter:
         while _can_regroup(formula) and _length(formula) > _LONGEST:
             head, rest = _first_terms(formula)
             name = next(self._names)
-            parts.append(Line(name, head))
+            parts.append(Definition(name, head))
             formula = formula.func(name, *rest)
         return formula
 
@@ -110,19 +110,15 @@ def notations(formula: Any) -> Formula:
     """A Sympy expression or a number, in the three notations."""
     if isinstance(formula, Formula):
         return formula
-    if (
-        isinstance(formula, float)
-        and abs(power := round(math.log10(formula))) > 1
-        and 10.0**power == formula
-    ):
-        digits = str(power).replace("-", "−")
-        return Formula(
-            f"1e{power}", f"10^{{{power}}}", f"<msup><mn>10</mn><mn>{digits}</mn></msup>"
-        )
-    readable = _readable(sp.nsimplify(formula) if isinstance(formula, float) else formula)
-    return Formula(
-        text(readable), _Latex({"ln_notation": True}).doprint(readable), _mathml(readable)
-    )
+    if isinstance(formula, float):
+        power = round(math.log10(formula))
+        if abs(power) > 1 and 10.0**power == formula:
+            mathml = f"<msup><mn>10</mn><mn>{power}</mn></msup>".replace("-", "−")
+            return Formula(f"1e{power}", f"10^{{{power}}}", mathml)
+        formula = sp.nsimplify(formula)
+    readable = _readable(formula)
+    latex = _Latex({"ln_notation": True}).doprint(readable)
+    return Formula(text(readable), latex, _mathml(readable))
 
 
 def prose(sentence: str) -> Prose:
@@ -152,7 +148,7 @@ def _mathml(formula: Any) -> str:
 
 
 def _readable(formula: Any) -> Any:
-    """The same, with log(x) / log(2) as log2(x), and no decimal point after three digits."""
+    """The formula with log(x) / log(2) as log2(x), and floats of 100 or more as integers."""
 
     def in_base_two(product: Any) -> Any:
         logs = [factor for factor in product.args if isinstance(factor, sp.log)]

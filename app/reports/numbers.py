@@ -1,4 +1,4 @@
-"""Numbers as text. A cost or an error rounds up and a guarantee down, so neither flatters.
+"""Numbers as text. Costs and errors round up and guarantees down, so that bounds stay valid.
 
 Counts may be integers far beyond the range of a float, so the arithmetic is decimal.
 """
@@ -23,7 +23,7 @@ _PLAIN, _POWER = re.compile(r"[\d,]+(\.\d+)?"), re.compile(r"\d(\.\d+)?e-?\d+")
 
 
 def up(value: float | None, digits: int = 3) -> str:
-    """A cost or an error. An expectation that is None has no bound."""
+    """A cost or an error, rounded up. None gives "unbounded"."""
     return _rounded(value, digits, ROUND_CEILING)
 
 
@@ -33,12 +33,12 @@ def roughly(value: float) -> str:
 
 
 def down(value: float, digits: int = 3) -> str:
-    """A probability of success, or another lower bound."""
+    """A probability of success or another lower bound, rounded down."""
     return _rounded(value, digits, ROUND_FLOOR)
 
 
 def near(value: float, digits: int = 4) -> str:
-    """A parameter or a measurement, which bounds nothing."""
+    """A parameter or a measurement, rounded to nearest."""
     return _rounded(value, digits, ROUND_HALF_EVEN)
 
 
@@ -65,7 +65,7 @@ def up_within(value: float, limit: float) -> str:
 
 
 def duration(seconds: float | None) -> str:
-    """A runtime, rounded up, in the largest unit of which it has two."""
+    """A runtime, rounded up, in the unit that `time_unit` chooses."""
     if seconds is None or not math.isfinite(seconds):
         return UNBOUNDED
     unit = time_unit(seconds)
@@ -73,7 +73,7 @@ def duration(seconds: float | None) -> str:
 
 
 def time_unit(seconds: float) -> str:
-    """The largest unit of which a time has two."""
+    """The largest unit in which the time is at least 2."""
     return next((unit for unit, size in SECONDS.items() if seconds >= 2 * size), "ms")
 
 
@@ -111,7 +111,7 @@ def size(dimension: int) -> str:
 def _rounded(value: float | None, digits: int, rounding: str, in_full: int = _IN_FULL) -> str:
     if value is None or (isinstance(value, float) and not math.isfinite(value)):
         return UNBOUNDED
-    # The shortest decimal of a float, or 1e-6 could round up to 1.01e-6.
+    # Use the float's shortest decimal: its exact binary value can round up a digit too far.
     number = Decimal(value if isinstance(value, int) else repr(float(value)))
     if 1 <= number.copy_abs() < in_full:
         digits = max(digits, number.adjusted() + 1)

@@ -18,7 +18,7 @@ VOLUMES = {
 # Gidney (arXiv:2505.15917) allows 30,000 qubit-cycles where the table has 23,214. We give every
 # entry the same allowance.
 ALLOWANCE = 30_000 / VOLUMES[1e-7][1]
-ESCAPE_DISTANCE = 15  # the code that a cultivated state ends in, so the least that can hold it
+ESCAPE_DISTANCE = 15  # a cultivated state ends at this distance, so its consumer needs as much
 _ROUNDING = 1e-9  # so that a sweep's 0.0010000000000000002 still counts as 1e-3
 
 

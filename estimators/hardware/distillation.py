@@ -16,11 +16,11 @@ MIN_ACCEPTANCE = 0.5
 
 @dataclass(frozen=True)
 class Supply:
-    """Ways to make a T state, one to an index."""
+    """Ways to make a T state, as parallel arrays with one entry for each way."""
 
     volume: Floats  # expected qubit-cycles for a state, all levels and retries included
     error: Floats
-    min_distance: Floats  # of the unit that takes the state
+    min_distance: Floats  # the least code distance of a unit that consumes the state
     levels: list[tuple[str, ...]]
 
     def __add__(self, other: "Supply") -> "Supply":
@@ -52,7 +52,7 @@ class Unit:
 
 @dataclass(frozen=True)
 class Level:
-    """One unit on top of a supply, for every useful pair of a source and a distance."""
+    """One unit fed by a supply, as parallel arrays over the useful (source, distance) pairs."""
 
     distance: Floats
     qubits: Floats  # of the unit alone
@@ -63,7 +63,7 @@ class Level:
 
 
 def level(unit: Unit, supply: Supply, *, floor: float) -> Level:
-    """Feed `unit` from `supply`, at distances up to the first that errs less than `floor`."""
+    """Feed `unit` from `supply`, at distances up to the first whose fault is below `floor`."""
     needed = (unit.fault >= floor) | (supply.min_distance.max(initial=0) > DISTANCES)
     count = np.count_nonzero(needed) + 1
     acceptance = 1 - unit.inputs * supply.error[:, None] - unit.rejection[:count]
@@ -82,7 +82,7 @@ def level(unit: Unit, supply: Supply, *, floor: float) -> Level:
 
 
 def distilled(unit: Unit, raw: Supply, *, levels: range, floor: float) -> Supply:
-    """The cheapest way to each error down to `floor`, by a number of levels within `levels`."""
+    """The Pareto front of volume and error, down to `floor`, over a range of level counts."""
     if levels.stop == 1:
         return raw
     fewer = range(max(levels.start - 1, 0), levels.stop - 1)

@@ -19,7 +19,7 @@ from duhamel.estimators.hardware.distillation import (
     level,
 )
 
-# The search never asks for less: a negligible part of the least budget, over the most gates.
+# The lowest state error searched: a negligible part of the least budget, over the most gates.
 ERROR_FLOOR = 1e-34
 MAX_LEVELS = 3  # of 15-to-1. Three take an error of 1e-2 to about 1e-34.
 EXTENDED = " (beyond the published model)"
@@ -37,7 +37,7 @@ FOWLER_PATCHES = 4 * 8  # of a unit at either level
 FOWLER_STEPS = 5.5  # for a CCZ state
 FOWLER_T_UNITS = 6  # 15-to-1 units that feed one CCZ unit
 INJECTION_CELLS = 100  # patch-cycles at half the distance that an injected state passes through
-INJECTION_SETTLED = 1e-3  # our cut-off: no larger distance is tried for a smaller relative gain
+INJECTION_SETTLED = 1e-3  # our cut-off: distances stop at this relative excess over the raw error
 
 # The space-efficient 15-to-1 unit of Beverland et al. (arXiv:2211.07629), as in qdk's estimator.
 BEVERLAND_PATCHES = 20
@@ -49,7 +49,7 @@ T_STATES_PER_TOFFOLI = 4  # with one measurement (Jones, arXiv:1212.5069)
 
 @dataclass(frozen=True)
 class Catalogue:
-    """Factories of one kind of state, one to an index. Each includes the levels that feed it."""
+    """Factories of one kind of state, as parallel arrays. Each includes its lower levels."""
 
     makes_ccz: bool  # otherwise T
     qubits: Floats
@@ -72,7 +72,7 @@ NO_FACTORY = Catalogue(True, _ZERO, _ZERO, _ZERO, _ZERO, lambda _: "none")
 
 
 def _pipelined(top: Level, *, makes_ccz: bool, note: str = "") -> Catalogue:
-    """The top unit, beside enough area for the lower levels to keep it busy."""
+    """Factories of the `top` unit, plus enough qubits for lower levels to feed it nonstop."""
     return Catalogue(
         makes_ccz,
         qubits=np.ceil(top.qubits + top.feed / top.cycles),

@@ -9,8 +9,8 @@ from typing import Any
 from duhamel.model.errors import DuhamelError
 
 MAX_FILE_BYTES = 65_536  # a dozen keys need far less, so a larger file is the wrong one
-# The UTF-32 mark begins with the UTF-16 one, so it comes first.
-_MARKS = {
+# The UTF-32 byte-order mark begins with the UTF-16 one, so it comes first.
+_BOMS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
 }
@@ -35,7 +35,7 @@ def _read_text(path: Path) -> str:
         raise DuhamelError(f"cannot be read ({error.strerror}). Give a TOML file.") from None
     if len(data) > MAX_FILE_BYTES:
         raise DuhamelError(f"a hardware file has at most {MAX_FILE_BYTES:,} bytes. Check the path.")
-    encoding = next((name for name, marks in _MARKS.items() if data.startswith(marks)), "utf-8-sig")
+    encoding = next((name for name, marks in _BOMS.items() if data.startswith(marks)), "utf-8-sig")
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:

@@ -44,7 +44,7 @@ def page(left: float, right: float, top: float, bottom: float) -> tuple[Figure, 
 
 
 def width_of(text: str, size: float) -> float:
-    """In inches, that of the longest line."""
+    """The width in inches of the longest line, at a font size in points."""
     lines = (line.replace("$", "S") for line in text.splitlines() if line.strip())
     ends = (TextPath((0, 0), line, size=size).vertices[:, 0].max() for line in lines)
     return float(max(ends, default=0)) / _POINTS_PER_INCH

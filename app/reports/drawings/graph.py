@@ -6,6 +6,7 @@ import sympy
 from matplotlib.figure import Figure
 from qualtran import Bloq
 
+from duhamel.bloqs._framework.atoms import Size
 from duhamel.reports.call_graph import ORACLES, OTHER, CallNode, call_tree
 from duhamel.reports.drawings import canvas
 from duhamel.reports.drawings.canvas import GREY, NAME_SIZE, NOTE_SIZE, PADDING
@@ -28,7 +29,7 @@ class _Placed:
 
     @property
     def room(self) -> float:
-        """The count stands to the right of the arrow, so it may reach beyond the box."""
+        """The width to reserve. The count is right of the arrow, and may extend past the box."""
         return max(self.width, 2 * canvas.width_of(self.times, NOTE_SIZE) + PADDING) + _GAP
 
 
@@ -62,13 +63,16 @@ def draw_call_graph(bloq: Bloq) -> Figure:
     return figure
 
 
+def _per_call(total: Size, node: CallNode) -> sympy.Expr:
+    return sympy.factor(sympy.sympify(total) / node.calls)
+
+
 def _opened_once(root: CallNode) -> CallNode:
     """The tree with each repeat of a branch cut off. The copy nearest the root stays."""
     seen, repeats, level = set(), set(), [root]
     while level:
         for node in level:
-            each = (sympy.factor(sympy.sympify(node.totals[o]) / node.calls) for o in ORACLES)
-            key = node.name, *each
+            key = node.name, *(_per_call(node.totals[oracle], node) for oracle in ORACLES)
             if node.callees and key in seen:
                 repeats.add(id(node))
             seen.add(key)
@@ -83,23 +87,19 @@ def _opened_once(root: CallNode) -> CallNode:
 
 
 def _below(level: list[_Placed]) -> list[_Placed]:
-    """The next level, with each family under its caller if there is room, and else to the right."""
+    """The next level. Callees are centred under their caller, or shifted right if crowded."""
     row: list[_Placed] = []
     for caller in level:
-        family = [
-            _Placed(
-                node,
-                caller,
-                canvas.amount(sympy.factor(sympy.sympify(node.calls) / caller.node.calls)),
-            )
+        callees = [
+            _Placed(node, caller, canvas.amount(_per_call(node.calls, caller.node)))
             for node in _widest_in_the_middle(caller.node)
         ]
-        x = caller.x - sum(each.room for each in family) / 2
+        x = caller.x - sum(each.room for each in callees) / 2
         if row:
             x = max(x, row[-1].x + row[-1].room / 2)
-        for each in family:
+        for each in callees:
             each.x, x = x + each.room / 2, x + each.room
-        row += family
+        row += callees
     lines = max((each.times.count("\n") + 1 for each in row), default=0)
     for each in row:
         each.y = level[0].y + _HEIGHT + _DROP + lines * _NOTE_LINE
@@ -107,7 +107,7 @@ def _below(level: list[_Placed]) -> list[_Placed]:
 
 
 def _widest_in_the_middle(node: CallNode) -> list[CallNode]:
-    """The callees, with those that are opened in the middle, so that the drawing stays upright."""
+    """The callees to draw, with the opened ones in the middle to keep the tree centred."""
     shown = [callee for callee in node.callees if callee.name != OTHER]
     leaves = [callee for callee in shown if not callee.callees]
     half = (len(leaves) + 1) // 2

@@ -30,7 +30,7 @@ def circuit_plots(bloq: Bloq) -> Iterator[Block]:
     if (attempt := attempt_in(bloq)) is not None:
         yield Notes("One attempt", [_SCORE])
         yield Plot("The musical score of one attempt", functools.partial(draw_score, attempt))
-        # An attempt with no registers of its own to show is little more than one long step.
+        # With only two registers the score shows little, so draw its longest step as well.
         if len(attempt.registers) == 2 and (step := _longest_step(attempt)) is not None:
             yield Notes("", [f"The steps inside {step}:"])
             yield Plot(f"The musical score of {step}", functools.partial(draw_score, step))

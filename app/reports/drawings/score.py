@@ -32,7 +32,7 @@ class _Box(NamedTuple):
     width: float
 
 
-class _Bracket(NamedTuple):
+class _LoopFrame(NamedTuple):
     times: Any
     left: float
     right: float
@@ -58,7 +58,7 @@ def draw_score(bloq: Bloq) -> Figure:
     lines = {i: f"{name} ({canvas.amount(n)})" for i, (name, n) in enumerate(sizes) if n != 0}
     if any(SCRATCH in op.qubits for op in ops):
         lines[SCRATCH] = "scratch"
-    layout = _Layout(list(lines))
+    layout = _ScoreLayout(list(lines))
     layout.place(steps, 0)
     return _draw(layout, list(lines.values()))
 
@@ -75,14 +75,14 @@ def _is_drawn(op: Op) -> bool:
     return bool(op.qubits) and not isinstance(op.bloq, Allocate | Free)
 
 
-class _Layout:
+class _ScoreLayout:
     """Puts each box as far left as the boxes before it allow."""
 
     def __init__(self, lines: list[int]) -> None:
         self._lines = lines
         self.free = [_GAP] * len(lines)
         self.boxes: list[_Box] = []
-        self.brackets: list[_Bracket] = []
+        self.frames: list[_LoopFrame] = []
 
     def place(self, steps: Ops, depth: int) -> None:
         for step in steps:
@@ -99,18 +99,16 @@ class _Layout:
         self.free = [left + _GAP] * len(self.free)
         self.place(loop.body, depth + 1)
         right = max(*self.free, left + canvas.width_of(_repeats(loop.times), NOTE_SIZE))
-        self.brackets.append(_Bracket(loop.times, left, right, depth))
+        self.frames.append(_LoopFrame(loop.times, left, right, depth))
         self.free = [right + _GAP] * len(self.free)
 
     def _place_box(self, op: Op) -> None:
         rows = sorted(self._lines.index(line) for line in op.qubits)
-        name, note = _name(op.bloq), "" if queried_oracle(op.bloq) else _queries(op.bloq)
-        colours = (
-            canvas.ORACLE if queried_oracle(op.bloq) else canvas.CALLER if note else canvas.PLAIN
-        )
-        width = (
-            max(canvas.width_of(name, NAME_SIZE), canvas.width_of(note, NOTE_SIZE)) + 2 * PADDING
-        )
+        oracle = queried_oracle(op.bloq)
+        name, note = _name(op.bloq), "" if oracle else _queries(op.bloq)
+        colours = canvas.ORACLE if oracle else canvas.CALLER if note else canvas.PLAIN
+        text_width = max(canvas.width_of(name, NAME_SIZE), canvas.width_of(note, NOTE_SIZE))
+        width = text_width + 2 * PADDING
         spanned = range(rows[0], rows[-1] + 1)
         left = max(self.free[row] for row in spanned)
         for row in spanned:
@@ -134,35 +132,31 @@ def _repeats(times: Any) -> str:
     return f"{canvas.amount(times)} times"
 
 
-def _draw(layout: _Layout, labels: list[str]) -> Figure:
-    end, last = max(layout.free), (len(labels) - 1) * _ROW
-    levels = max((bracket.depth + 1 for bracket in layout.brackets), default=0)
-    captions = max((_repeats(b.times).count("\n") + 1 for b in layout.brackets), default=0)
+def _draw(layout: _ScoreLayout, labels: list[str]) -> Figure:
+    end, bottom = max(layout.free), (len(labels) - 1) * _ROW + _ROW / 2
+    levels = max((frame.depth + 1 for frame in layout.frames), default=0)
+    captions = max((_repeats(f.times).count("\n") + 1 for f in layout.frames), default=0)
     margin = _ROW / 2 + levels * (captions * _NOTE_LINE + PADDING / 2)
     left = -max(canvas.width_of(label, NAME_SIZE) for label in labels) - PADDING
-    figure, axes = canvas.page(left, end, -margin, last + _ROW / 2)
+    figure, axes = canvas.page(left, end, -margin, bottom)
     for row, label in enumerate(labels):
         axes.plot([0, end], [row * _ROW] * 2, color=INK, lw=1, zorder=1)
         canvas.write(axes, -PADDING / 2, row * _ROW, label, NAME_SIZE, ha="right")
     for step in layout.boxes:
         _draw_box(axes, step)
-    for times, start, stop, depth in layout.brackets:
+    for times, start, stop, depth in layout.frames:
         top = -_ROW / 2 - (levels - 1 - depth) * (captions * _NOTE_LINE + PADDING / 2)
-        xs, ys = (
-            [start, stop, stop, start, start],
-            [top, top, last + _ROW / 2, last + _ROW / 2, top],
-        )
+        xs, ys = [start, stop, stop, start, start], [top, top, bottom, bottom, top]
         axes.plot(xs, ys, color=GREY, lw=0.8, ls="--")
         canvas.write(axes, (start + stop) / 2, top - 0.02, _repeats(times), NOTE_SIZE, va="bottom")
     return figure
 
 
 def _draw_box(axes: Axes, step: _Box) -> None:
-    """A line that the step does not touch runs on through its box, dotted."""
+    """Draw one step. A line that it does not touch crosses its box, dotted."""
     first, last, x = step.rows[0], step.rows[-1], step.left + step.width / 2
-    canvas.box(
-        axes, x, (first + last) * _ROW / 2, step.width, (last - first + 0.8) * _ROW, step.colours
-    )
+    height = (last - first + 0.8) * _ROW
+    canvas.box(axes, x, (first + last) * _ROW / 2, step.width, height, step.colours)
     for row in set(range(first, last)) - set(step.rows):
         axes.plot([step.left, step.left + step.width], [row * _ROW] * 2, ":", color=GREY, lw=1)
     # The text goes in the longest run of lines that the step does touch.

@@ -112,7 +112,7 @@ def _cell(text: str) -> str:
 
 
 def _svg(plot: Plot, prefix: str) -> str:
-    """Without its XML prolog and namespaces, and with identifiers that no other plot has."""
+    """The plot as inline SVG: no XML prolog or namespaces, and `prefix` on every identifier."""
     from duhamel.reports.images import image
 
     svg = image(plot.draw(), "svg").decode()

@@ -77,12 +77,13 @@ def escape(text: str) -> str:
         return text.typeset(escape, lambda formula: f"${formula.latex}$")
     text = unicodedata.normalize("NFC", visible(text))
     breakable = {i for word in _LONG_WORD.finditer(text) for i in range(*word.span())}
-    pieces = (
-        _character(c)
-        + "{}" * (text[i : i + 2] in ("--", "''"))
-        + r"\hspace{0pt}" * (i in breakable)
-        for i, c in enumerate(text)
-    )
+    pieces = []
+    for i, character in enumerate(text):
+        pieces.append(_character(character))
+        if text[i : i + 2] in ("--", "''"):
+            pieces.append("{}")  # Prevents the ligature.
+        if i in breakable:
+            pieces.append(r"\hspace{0pt}")
     return "".join(pieces)
 
 

@@ -68,7 +68,7 @@ def _hanging(rows: list[tuple[str, str]]) -> str:
 
 
 def _table(table: Table) -> str:
-    """Headings wrap to fit. Cells never do: a table that needs more than the width takes it."""
+    """The table as text. Headings wrap to fit `WIDTH`. Cells never wrap, so it may be wider."""
     rows = [[_text(cell) for cell in row] for row in table.rows]
     cells = [max(cell.cell_len for cell in column) for column in zip(*rows, strict=True)]
     gaps = 2 * (len(cells) - 1)
@@ -92,7 +92,7 @@ def _text(text: str) -> Text:
 
 def _drawn(renderable: Any, width: int = WIDTH) -> str:
     file = io.StringIO()
-    # The height too, or a dumb terminal's size would win.
+    # On a dumb terminal, Rich ignores the width unless the height is given too.
     console = Console(
         file=file,
         width=width,
