@@ -27,7 +27,7 @@ validate: .venv/.dev
 	$(PYTEST) -m slow
 
 bench: .venv/.dev
-	$(BIN)/python benchmarks/run.py
+	PYTHONPATH=tests $(BIN)/python benchmarks/run.py
 
 docs: .venv/.dev
 	$(BIN)/python tests/manual.py

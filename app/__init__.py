@@ -1,8 +1,7 @@
 """What solving A x = b costs on a fault-tolerant quantum computer.
 
-The names below and those of `duhamel.bloqs` are the whole public interface.
- They load on first use, since Qualtran takes
-seconds to import.
+The names below and those of `duhamel.bloqs` are the whole public interface. They load on first
+use, since Qualtran takes seconds to import.
 """
 
 import importlib
@@ -16,11 +15,11 @@ if TYPE_CHECKING:
     from duhamel.problems.problem import Problem
     from duhamel.reports.drawings import draw_call_graph, draw_score
     from duhamel.results.complexity import Complexity
-    from duhamel.results.costs import Comparison, Estimate
+    from duhamel.results.estimate import Estimate
     from duhamel.results.reproduction import Reproduction
     from duhamel.results.rerun import Rerun
     from duhamel.results.simulation import Simulation
-    from duhamel.results.sweep import Sweep
+    from duhamel.results.tables import Comparison, Sweep
     from duhamel.saved.loading import load
     from duhamel.saved.rerunning import rerun
     from duhamel.sim.export import to_cirq
@@ -31,7 +30,7 @@ _HOMES = {
     "model.errors": ("DuhamelError",),
     "problems.problem": ("Problem",),
     "results.complexity": ("Complexity",),
-    "results.costs": ("Comparison", "Estimate"),
+    "results.estimate": ("Estimate",),
     "reports.drawings": ("draw_call_graph", "draw_score"),
     "sim.export": ("to_cirq",),
     "results.rerun": ("Rerun",),
@@ -39,7 +38,7 @@ _HOMES = {
     "saved.rerunning": ("rerun",),
     "results.reproduction": ("Reproduction",),
     "results.simulation": ("Simulation",),
-    "results.sweep": ("Sweep",),
+    "results.tables": ("Comparison", "Sweep"),
 }
 __all__ = [
     "Comparison",
@@ -70,7 +69,7 @@ def _load(name: str) -> Any:
     if name == "bloqs":
         return importlib.import_module("duhamel.bloqs")
     if name == "__version__":
-        return importlib.import_module("duhamel.model.record").VERSION
+        return importlib.import_module("duhamel.record").VERSION
     for home, names in _HOMES.items():
         if name in names:
             return getattr(importlib.import_module(f"duhamel.{home}"), name)

@@ -1,8 +1,9 @@
 """The functions that `duhamel` exports. Each imports what it needs when it is called."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from duhamel.arguments import (
@@ -21,19 +22,20 @@ from duhamel.arguments import (
     question_of,
 )
 from duhamel.estimators.hardware import Hardware, resolve_hardware
+from duhamel.model.attempts.attempt import Progress
 from duhamel.model.checks import one_of
 from duhamel.model.errors import DuhamelError
 from duhamel.model.planners import SOLVERS
+from duhamel.model.readouts.question import split_readout
 
 if TYPE_CHECKING:
     from duhamel.results.complexity import Complexity
-    from duhamel.results.costs import Comparison, Estimate
+    from duhamel.results.estimate import Estimate
     from duhamel.results.reproduction import Reproduction
     from duhamel.results.simulation import Simulation
-    from duhamel.results.sweep import Sweep
+    from duhamel.results.tables import Comparison, Sweep
 
 HardwareSpec = str | os.PathLike | Hardware
-Progress = Callable[[float], None]
 
 
 @known_keywords
@@ -85,12 +87,16 @@ def estimate(
         encoding: The block encoding of A, by default the cheapest.
         overrides: Parameters of the plan to fix, such as {"rounds": 3}.
     """
-    arguments = *question_of(locals()), resolve_hardware(hardware)
-    from duhamel.estimators.advice import with_advice
-    from duhamel.estimators.compare import cheapest
-    from duhamel.results.costs import Estimate
+    (system, settings), machine = question_of(locals()), resolve_hardware(hardware)
+    from duhamel.estimates.single import estimate_of
+    from duhamel.estimators.choice.advice import better_form, cheaper_solvers
+    from duhamel.estimators.choice.candidates import Candidates
 
-    return Estimate.of(with_advice(cheapest(*arguments)[1], *arguments))
+    candidates = Candidates(system.kind, settings, machine)
+    found = estimate_of(system, candidates, candidates.cheapest())
+    return replace(
+        found, alternatives=cheaper_solvers(candidates), better_form=better_form(candidates)
+    )
 
 
 @known_keywords
@@ -117,12 +123,11 @@ def compare(
     overrides: Mapping[str, float] | None = None,
 ) -> "Comparison":
     """An estimate for every solver, with the cheapest named. The arguments are `estimate`'s."""
-    arguments = *question_of(locals()), resolve_hardware(hardware)
-    from duhamel.estimators.compare import compare_solvers
-    from duhamel.results.costs import Comparison, Estimate
+    (system, settings), machine = question_of(locals()), resolve_hardware(hardware)
+    from duhamel.estimates.compare import comparison_of
+    from duhamel.estimators.choice.candidates import Candidates
 
-    found = compare_solvers(*arguments)
-    return Comparison.of(found, rows=tuple(map(Estimate.of, found.rows)))
+    return comparison_of(system, Candidates(system.kind, settings, machine))
 
 
 @known_keywords
@@ -166,12 +171,9 @@ def sweep(
     if executor is not None and not hasattr(executor, "submit"):
         raise DuhamelError("executor must be a concurrent.futures.Executor, or None.")
     arguments = *question_of(locals()), resolve_hardware(hardware), over.items()
-    from duhamel.estimators.sweep import run_sweep
-    from duhamel.results.costs import Estimate
-    from duhamel.results.sweep import Sweep
+    from duhamel.estimates.sweep import run_sweep
 
-    found = run_sweep(*arguments, executor, progress or (lambda _: None))
-    return Sweep.of(found, rows=tuple(map(Estimate.of, found.rows)))
+    return run_sweep(*arguments, executor, progress or (lambda _: None))
 
 
 @known_keywords
@@ -192,12 +194,12 @@ def complexity(
         reformulate: "definite" gives the formulas for a definite system.
         full: Whether the report shows every step, and not just one screen.
     """
-    choices = dict(locals())
+    inputs = {**locals(), "hermitian": bool(hermitian), "full": bool(full)}
+    inputs["readout"] = split_readout(readout)[0]  # The 3 of entry:3 changes no order.
     one_of("solver", solver, SOLVERS)
-    from duhamel.estimators.symbolic.complexity import derive_complexity
     from duhamel.results.complexity import Complexity
 
-    return Complexity.of(derive_complexity(**choices))
+    return Complexity.derived(inputs)
 
 
 @known_keywords
@@ -267,10 +269,9 @@ def simulate(
         eps: 0.1 by default. It and the arguments not listed here are as for `estimate`.
     """
     system, settings = question_of(locals())
-    from duhamel.estimators.compare import cheapest
-    from duhamel.results.simulation import Simulation
-    from duhamel.sim.engines import Limits
+    from duhamel.estimates.simulate import simulation_of
     from duhamel.sim.experiment import Experiment
+    from duhamel.sim.run_costs import Limits
 
     experiment = Experiment(
         engine=engine,
@@ -281,5 +282,4 @@ def simulate(
         seed=seed,
         limits=Limits(max_seconds, max_gigabytes),
     )
-    setup, predicted = cheapest(system, experiment.completed(settings), resolve_hardware())
-    return Simulation.of_experiment(experiment, setup, predicted, progress)
+    return simulation_of(system, settings, experiment, progress or (lambda _: None))

@@ -11,6 +11,7 @@ from duhamel.model.checks import one_of
 from duhamel.model.errors import DuhamelError
 from duhamel.model.planning.settings import Settings
 from duhamel.problems.examples import EXAMPLES
+from duhamel.problems.operands import read_question
 from duhamel.problems.problem import Problem
 
 SolverName = Literal["paper", "tuned", "filtered", "qsvt", "shortcut"]
@@ -45,7 +46,9 @@ def known_keywords(function: Callable[P, R]) -> Callable[P, R]:
 def settings_of(arguments: Mapping[str, Any]) -> Settings:
     """The settings among some keyword arguments. One that is None takes its default."""
     names = (field.name for field in fields(Settings))
-    return Settings(**{name: arguments[name] for name in names if arguments.get(name) is not None})
+    given = {name: arguments[name] for name in names if arguments.get(name) is not None}
+    given["readout"] = read_question(given.get("readout", "state"))
+    return Settings(**given)
 
 
 def question_of(arguments: Mapping[str, Any]) -> tuple[Problem, Settings]:

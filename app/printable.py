@@ -1,10 +1,10 @@
 """What all results can do: print, show in a notebook, and save themselves."""
 
-import dataclasses
+import importlib
 import os
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from duhamel.model.record import VERSION
+from duhamel.record import VERSION, fields_of
 from duhamel.reports import format_for, image_format, render
 from duhamel.reports.document import Detail, flattened, kind_of
 from duhamel.reports.files import write_atomically
@@ -25,8 +25,7 @@ class Printable:
     @classmethod
     def of(cls, result: Any, **more: Any) -> Self:
         """The same result as this class, with further or other fields."""
-        own = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
-        return cls(**{**own, **more})
+        return cls(**fields_of(result) | more)
 
     def report(self, format: str = "table") -> str:
         """The result as table, json, csv, markdown, latex or html."""
@@ -63,9 +62,8 @@ class Plottable(Printable):
         With `ax`, one Axes or several of your own, the first panels are drawn on those.
         """
         from duhamel.reports.images import image
-        from duhamel.reports.plots import PLOTS
 
-        figure = PLOTS[self.kind](self, ax)
+        figure = importlib.import_module(f"duhamel.reports.plots.{self.kind}").figure(self, ax)
         if path is not None:
             write_atomically(path, image(figure, image_format(path)))
         return figure

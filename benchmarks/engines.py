@@ -9,7 +9,8 @@ import cirq
 import numpy as np
 
 from duhamel.problems.paper_systems import poisson4
-from duhamel.sim.paper.product_formula import ProductFormulaResult, run_product_formula
+from duhamel.sim.paper.instance import make_instance
+from duhamel.sim.paper.product_formula import ProductFormulaResult, run_instance
 from ratios import Ratio, report, timed
 
 CIRQ_TARGET, MODES_TARGET = 3, 100
@@ -25,9 +26,9 @@ def run_plain(ours: ProductFormulaResult) -> None:
 
 def rows() -> list[Ratio]:
     """Our times include building the circuit; Cirq's do not."""
-    result = run_product_formula(*poisson4(), engine="cirq")
-    fused = timed(lambda: run_product_formula(*poisson4(), engine="cirq"))
-    modes = timed(lambda: run_product_formula(*poisson4(), engine="modes"), repeats=5)
+    result = run_instance(make_instance(*poisson4()), engine="cirq")
+    fused = timed(lambda: run_instance(make_instance(*poisson4()), engine="cirq"))
+    modes = timed(lambda: run_instance(make_instance(*poisson4()), engine="modes"), repeats=5)
     plain = timed(lambda: run_plain(result))
     return [
         Ratio("Poisson4: plain Cirq over the cirq engine", plain / fused, CIRQ_TARGET),

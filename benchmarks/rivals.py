@@ -17,11 +17,12 @@ from typing import Any
 import numpy as np
 
 from duhamel.bloqs._framework.routine import Routine
-from duhamel.bloqs.encodings.choose import encode, rivals, typical_toffolis
+from duhamel.bloqs.encodings.choose import typical_toffolis
 from duhamel.bloqs.encodings.pauli import pauli_encoding
 from duhamel.bloqs.encodings.rhs import prepare_rhs
+from duhamel.bloqs.encodings.stored import matrix_encodings
 from duhamel.bloqs.primitives.bits import Precision
-from duhamel.model.errors import DuhamelError
+from duhamel.model.errors import DuhamelError, attempted
 from duhamel.model.linalg.system import LinearSystem
 from duhamel.problems.readers.files import read_matrix
 from ratios import Ratio, report
@@ -82,7 +83,7 @@ def matrix_row(path: Path) -> Ratio:
     if paulis is None:
         raise DuhamelError(f"{path} has too many Pauli terms to compare.")
     rival = their_pauli_sum(system.n_qubits, len(paulis.strings()))
-    encodings = (encode(system, name=name) for name in (None, *rivals(system, "gates")))
+    encodings = attempted(lambda source: source.build(), matrix_encodings(system).values())
     best = min(encodings, key=lambda encoding: encoding.alpha * ours(encoding))
     figures = (
         f"{rival:,.0f} at alpha {paulis.alpha / system.norm:.3g} |A| over "

@@ -1,18 +1,18 @@
 """Queries and logical gates of a setup, for one run and for a success, counted from its bloqs."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from qualtran.resource_counting import QubitCount, get_cost_value
 
 from duhamel.bloqs._framework.counts import Counts, count
 from duhamel.bloqs.primitives.bits import Precision
 from duhamel.bloqs.primitives.precision import bits_within, with_bits
-from duhamel.bloqs.queries import queries_to_matrix
 from duhamel.bloqs.stage import Stage
+from duhamel.model.queries import QueryPair
 
 #: The mean T count of a rotation is SLOPE log2(1 / error) + OFFSET, for an error in diamond norm:
 #: the fits of Kliuchnikov, Lauter, Minko, Paetznick and Petit (arXiv:2203.10064) for their
@@ -25,16 +25,18 @@ MIXED_OFFSET = 4.86
 SYNTHESIS_ANCILLAS = 1
 #: A CCZ state, which makes one Toffoli, converts to two T states.
 T_PER_TOFFOLI = 2
-#: The lookup width of a circuit that synthesises every angle, and so has no phase gradient.
-NO_LOOKUPS = 0
 
 
-@dataclass(frozen=True)
-class QueryPair:
-    """Queries to U_A and to O_b."""
+class Lookups(NamedTuple):
+    """How a circuit reads its tables. `Precision` describes both fields."""
 
-    A: float
-    b: float
+    width: int = 1
+    timed: bool = True
+
+
+#: Every angle is synthesised as a rotation of its own, so the circuit has no phase gradient.
+NO_LOOKUPS = Lookups(0)
+NARROW = Lookups(1)
 
 
 @dataclass(frozen=True)
@@ -94,74 +96,102 @@ def t_per_rotation(rotations: int, budget: float, *, mixed: bool = False) -> int
     return math.ceil(slope * math.log2(max(rotations, 1) / budget) + offset)
 
 
-def precision_of(stage: Stage, width: int = 1, timed: bool = True) -> Precision:
+class LogicalCosts(NamedTuple):
+    """All that counting the circuits of an answer gives."""
+
+    queries: Queries
+    logical: Logical
+    breakdown: tuple[Component, ...]
+
+
+class _CountedStage(NamedTuple):
+    """The counts of a stage's whole circuit and of its filter, and the T gates of a rotation."""
+
+    stage: Stage
+    whole: Counts
+    filter: Counts
+    t_each: int
+
+    def t_gates(self, counts: Counts) -> int:
+        return int(counts.t + self.t_each * counts.rotations)
+
+
+def precision_of(stage: Stage, lookups: Lookups = NARROW) -> Precision:
     """How the tables of a stage are rounded and read when it is counted."""
-    return Precision(bits_within(stage.circuit, stage.budget), width, timed)
+    return Precision(bits_within(stage.circuit, stage.budget), *lookups)
 
 
-def counted_circuit(stage: Stage, width: int = 1, timed: bool = True) -> Any:
+def counted_circuit(stage: Stage, lookups: Lookups = NARROW) -> Any:
     """The circuit of a stage as `logical_costs` counts it."""
-    if width == NO_LOOKUPS:
+    if lookups == NO_LOOKUPS:
         return stage.circuit
-    return with_bits(stage.circuit, precision_of(stage, width, timed))
-
-
-def expected_queries(stages: Sequence[Stage]) -> float:
-    """The expected queries to A that `logical_costs` gives, without counting any gates."""
-    pairs = ((stage, getattr(stage.circuit, "filter", None)) for stage in stages)
-    return _totals((s, queries_to_matrix(s.circuit), queries_to_matrix(f)) for s, f in pairs)[1]
-
-
-def _totals(counted: Iterable[tuple[Stage, int, int]]) -> tuple[int, float]:
-    """For one run and for a success, given what each circuit takes and what its filter does."""
-    run, expected = 0, 0.0
-    for stage, everything, filtering in counted:
-        run += stage.per_run * int(everything)
-        expected += stage.expected_runs * (everything - filtering)
-        expected += stage.expected_filters * filtering
-    return run, math.inf if math.isnan(expected) else expected
+    return with_bits(stage.circuit, precision_of(stage, lookups))
 
 
 def logical_costs(
-    stages: Sequence[Stage], *, mixed: bool = False, width: int = 1, timed: bool = True
-) -> tuple[Queries, Logical, tuple[Component, ...]]:
-    """The totals over the stages, with lookups as `Precision` describes them."""
-    circuits = [counted_circuit(stage, width, timed) for stage in stages]
-    wholes = [count(circuit) for circuit in circuits]
-    filters = [count(c.filter) if getattr(c, "filter", None) else Counts() for c in circuits]
-    prices = [
-        t_per_rotation(whole.rotations, stage.mixed_budget if mixed else stage.budget, mixed=mixed)
-        for whole, stage in zip(wholes, stages, strict=True)
-    ]
-    counted = list(zip(stages, wholes, filters, prices, strict=True))
-
-    def totals(measure: Callable[[Counts, int], int]) -> tuple[int, float]:
-        return _totals((s, measure(whole, t), measure(late, t)) for s, whole, late, t in counted)
-
-    def t_gates(counts: Counts, each: int) -> int:
-        return counts.t + each * counts.rotations
-
-    a, b = totals(lambda counts, _: counts.A), totals(lambda counts, _: counts.b)
-    toffoli, t = totals(lambda counts, _: counts.toffoli), totals(t_gates)
-    rotations = totals(lambda counts, _: counts.rotations)[0]
+    stages: Sequence[Stage], lookups: Lookups = NARROW, *, mixed: bool = False
+) -> LogicalCosts:
+    """The totals over the stages. With `mixed`, rotations use mixed synthesis."""
+    circuits = [counted_circuit(stage, lookups) for stage in stages]
+    counted = [_count(*pair, mixed) for pair in zip(stages, circuits, strict=True)]
+    a = _totals(counted, lambda _, counts: counts.A)
+    b = _totals(counted, lambda _, counts: counts.b)
+    toffoli = _totals(counted, lambda _, counts: counts.toffoli)
+    t = _totals(counted, _CountedStage.t_gates)
+    steps = _totals(counted, lambda _, counts: counts.clifford_steps)
     qubits = max(int(get_cost_value(circuit, QubitCount())) for circuit in circuits)
-    qubits += SYNTHESIS_ANCILLAS * any(whole.rotations for whole in wholes)
-    bits = int(circuits[-1].angle_bits)
-    steps = totals(lambda counts, _: counts.clifford_steps)
     logical = Logical(
-        qubits, toffoli[0], t[0], rotations, prices[-1], bits, toffoli[1], t[1], width, *steps
+        qubits=qubits + SYNTHESIS_ANCILLAS * any(each.whole.rotations for each in counted),
+        toffoli=toffoli.per_run,
+        t=t.per_run,
+        rotations=_totals(counted, lambda _, counts: counts.rotations).per_run,
+        t_per_rotation=counted[-1].t_each,
+        angle_bits=int(circuits[-1].angle_bits),
+        expected_toffoli=toffoli.expected,
+        expected_t=t.expected,
+        lookup_width=lookups.width,
+        clifford_steps=steps.per_run,
+        expected_clifford_steps=steps.expected,
     )
-    lines: dict[str, list[int]] = defaultdict(lambda: [0, 0])
-    for stage, whole, _, price in counted:
-        for name, part in (
-            whole.components if stage is stages[-1] else {stage.name: whole}
-        ).items():
-            lines[name or "other"][0] += stage.per_run * int(part.toffoli)
-            lines[name or "other"][1] += stage.per_run * int(t_gates(part, price))
-    breakdown = [
-        Component(name, x, y, (x + y / T_PER_TOFFOLI) / logical.work)
-        for name, (x, y) in lines.items()
-        if x or y
-    ]
-    breakdown.sort(key=lambda line: -line.share)
-    return Queries(QueryPair(a[0], b[0]), QueryPair(a[1], b[1])), logical, tuple(breakdown)
+    queries = Queries(QueryPair(a.per_run, b.per_run), QueryPair(a.expected, b.expected))
+    return LogicalCosts(queries, logical, _breakdown(counted, logical.work))
+
+
+def _count(stage: Stage, circuit: Any, mixed: bool) -> _CountedStage:
+    whole = count(circuit)
+    filtering = count(circuit.filter) if stage.expected_filters and circuit.filter else Counts()
+    budget = stage.mixed_budget if mixed else stage.budget
+    return _CountedStage(
+        stage, whole, filtering, t_per_rotation(whole.rotations, budget, mixed=mixed)
+    )
+
+
+class _Total(NamedTuple):
+    per_run: int
+    expected: float
+
+
+def _totals(counted: list[_CountedStage], of: Callable[[_CountedStage, Counts], int]) -> _Total:
+    """One quantity, summed over the stages. A run that fails stops before its filter."""
+    per_run, expected = 0, 0.0
+    for each in counted:
+        stage, whole, filtering = each.stage, int(of(each, each.whole)), int(of(each, each.filter))
+        per_run += stage.per_run * whole
+        expected += stage.expected_runs * (whole - filtering) + stage.expected_filters * filtering
+    return _Total(per_run, math.inf if math.isnan(expected) else expected)
+
+
+def _breakdown(counted: list[_CountedStage], work: float) -> tuple[Component, ...]:
+    """The last stage by its components, and any other as one line. The largest comes first."""
+    toffolis, t_gates = Counter[str](), Counter[str]()
+    for each in counted:
+        parts = each.whole.components if each is counted[-1] else {each.stage.name: each.whole}
+        for name, part in parts.items():
+            toffolis[name or "other"] += each.stage.per_run * int(part.toffoli)
+            t_gates[name or "other"] += each.stage.per_run * each.t_gates(part)
+    lines = (
+        Component(name, toffoli, t_gates[name], (toffoli + t_gates[name] / T_PER_TOFFOLI) / work)
+        for name, toffoli in toffolis.items()
+        if toffoli or t_gates[name]
+    )
+    return tuple(sorted(lines, key=lambda line: -line.share))

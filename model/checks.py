@@ -12,7 +12,7 @@ def in_range(name: str, value: Any, low: float, high: float = math.inf) -> float
     valid = isinstance(value, Real) and not isinstance(value, bool)
     if not (valid and low <= value <= high and value != math.inf):
         limits = f"from {low:g} to {high:.12g}" if high < math.inf else f"of at least {low:g}"
-        raise DuhamelError(f"{name} must be a number {limits}, but is {value!r}.")
+        raise DuhamelError(f"{name} must be a number {limits}, but is {value!r:.40}.")
     return float(value)
 
 

@@ -1,4 +1,10 @@
-"""The error that bad input raises."""
+"""The errors that bad input raises."""
+
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 class DuhamelError(ValueError):
@@ -18,3 +24,16 @@ def missing_extra(what: str, extra: str) -> DuhamelError:
     return DuhamelError(
         f"{what} needs the '{extra}' extra. In a clone of Duhamel, run: pip install \".[{extra}]\""
     )
+
+
+def attempted(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """The results for the items that are not refused. If all are, raises the first refusal."""
+    results, refusals = [], []
+    for item in items:
+        try:
+            results.append(work(item))
+        except DuhamelError as refusal:
+            refusals.append(refusal)
+    if not results:
+        raise refusals[0]
+    return results

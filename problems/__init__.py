@@ -1,1 +1,1 @@
-"""Linear systems, in each form that a user may have them, checked and measured."""
+"""The problems that a user can bring: their kinds, their files and their other forms."""

@@ -1,20 +1,27 @@
 """The built-in problems, by name."""
 
-from collections.abc import Callable
-from typing import Any
+import functools
+from collections.abc import Callable, Mapping
 
 from duhamel.model.checks import one_of
 from duhamel.model.errors import DuhamelError
-from duhamel.problems.kinds.elements import Elements
-from duhamel.problems.kinds.stencil import Stencil, convection_diffusion, poisson
-from duhamel.problems.paper_systems import PAPER_SYSTEMS, Pair
+from duhamel.problems.kind import Kind
+from duhamel.problems.kinds.elements import FiniteElements
+from duhamel.problems.kinds.stencil import FiniteDifferences
+from duhamel.problems.measuring import invertible_matrix
+from duhamel.problems.paper_systems import PAPER_SYSTEMS
+
+
+def _from_the_paper(name: str) -> Kind:
+    return invertible_matrix(*PAPER_SYSTEMS[name](), may_scale=False)
+
 
 #: Each example's builder, and the defaults of its parameters.
-EXAMPLES: dict[str, tuple[Callable[..., Any], dict[str, float]]] = {
-    **{name: (build, {}) for name, build in PAPER_SYSTEMS.items()},
-    "poisson": (poisson, {"dim": 1, "bits": 3}),
-    "poisson-fem": (Elements, {"dim": 1, "bits": 3}),
-    "convection-diffusion": (convection_diffusion, {"dim": 1, "bits": 3, "peclet": 1.0}),
+EXAMPLES: dict[str, tuple[Callable[..., Kind], dict[str, float]]] = {
+    **{name: (functools.partial(_from_the_paper, name), {}) for name in PAPER_SYSTEMS},
+    "poisson": (FiniteDifferences.on_grid, {"dim": 1, "bits": 3}),
+    "poisson-fem": (FiniteElements.on_grid, {"dim": 1, "bits": 3}),
+    "convection-diffusion": (FiniteDifferences.on_grid, {"dim": 1, "bits": 3, "peclet": 1.0}),
 }
 
 
@@ -37,6 +44,11 @@ def parse_example(text: str) -> tuple[str, dict[str, float]]:
     return name, parameters
 
 
-def example(text: str) -> Pair | Stencil | Elements:
+def example_text(name: str, parameters: Mapping[str, float]) -> str:
+    """The inverse of `parse_example`."""
+    return f"{name}:{','.join(f'{key}={value}' for key, value in parameters.items())}".rstrip(":")
+
+
+def example(text: str) -> Kind:
     name, parameters = parse_example(text)
     return EXAMPLES[name][0](**parameters)

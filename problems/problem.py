@@ -1,74 +1,47 @@
 """A linear system, in any of the forms that a user may have it."""
 
-import functools
 import os
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
-
-from duhamel.model.checks import in_range
+from duhamel.model.checks import in_range, whole
 from duhamel.model.errors import DuhamelError
-from duhamel.model.linalg.equilibration import ScaledSystem
-from duhamel.model.linalg.least_squares import Leak, any_system
 from duhamel.model.linalg.paulis import PauliOperator
-from duhamel.model.linalg.system import LinearSystem
+from duhamel.model.planning.bounds import Bounds
 from duhamel.model.planning.request import MAX_KAPPA
-from duhamel.problems import fields, variants
-from duhamel.problems.descriptions import LeastSquares, Reformulation
-from duhamel.problems.examples import example
-from duhamel.problems.fields import EXPLICIT_QUBITS, UNIFORM, qubit_count
-from duhamel.problems.kinds.elements import Elements
-from duhamel.problems.kinds.stencil import Stencil
-from duhamel.problems.measuring import invertible_system, ranked_system
-from duhamel.problems.operators import BlackBoxes, UserBloqs
-from duhamel.problems.variants import INPUT_SHARE
+from duhamel.problems.examples import example, example_text, parse_example
+from duhamel.problems.kind import Kind
+from duhamel.problems.kinds import pauli_sum as pauli_sums
+from duhamel.problems.kinds.black_boxes import BlackBoxes
+from duhamel.problems.kinds.stated import MAX_QUBITS
+from duhamel.problems.kinds.user_bloqs import UserBloqs
+from duhamel.problems.measuring import any_matrix, invertible_matrix
 
-__all__ = ["EXPLICIT_QUBITS", "INPUT_SHARE", "BlackBoxes", "Problem", "UserBloqs"]
+if TYPE_CHECKING:
+    from duhamel.bloqs.encodings.choose import Encodings
 
 #: With b outside the range, the least alpha_A xi that a problem given by its bounds may have.
 _LEAST_XI = 1e-15
+_ALL_ONES = "b is all ones, since none was given."
+_SUPERSEDED = "The norms that were supplied are not used: those of the scaled system are measured."
+_ON_TRUST = "The bound on the inverse, and any xi or self-inverseness, are taken on trust."
 
-Operator = LinearSystem | Stencil | Elements | PauliOperator | BlackBoxes | UserBloqs
 
-
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Problem:
-    """A x = b, with the bounds that a solver is entitled to. Build one with a `from_` method.
+    """A x = b, and where it came from. Build one with a `from_` method.
 
     Attributes:
-        dimension: The length of x, which lies on the first basis states of `n_qubits` qubits.
-        inverse_norm: An upper bound on ||A^-1||, or on the norm of the pseudo-inverse.
-        xi_range: Bounds on ||x|| / ||b||, or None.
-        notes: The assumptions made, one line each.
+        kind: The system itself, which answers every question about A and b.
         inputs: What is needed to build the problem again.
-        real: Whether A and b, and so x, are known to be real.
-        definite: Whether A is definite and is to be encoded as I - 2A / alpha.
-        original: The user's own problem, if this is a reformulation of it.
-        range_share: A lower bound on alpha_A xi. It is 1 unless b is outside the range of A.
+        source_notes: What was assumed in reading it. They hold for every form of the system.
     """
 
     name: str
-    dimension: int
-    hermitian: bool
-    inverse_norm: float
-    xi_range: tuple[float, float] | None = None
-    condition_number: float | None = None
-    notes: tuple[str, ...] = field(default=(), repr=False)
-    inputs: dict[str, Any] = field(default_factory=dict, repr=False)
-    operator: Operator = field(repr=False)
-    rhs: np.ndarray | None = field(default=None, repr=False)
-    rhs_norm: float = field(default=1.0, repr=False)
-    real: bool = field(default=True, repr=False)
-    definite: bool = field(default=False, repr=False)
-    reformulation: Reformulation | None = field(default=None, repr=False)
-    original: "Problem | None" = field(default=None, repr=False)
-    least_squares: LeastSquares | None = field(default=None, repr=False)
-    range_share: float = field(default=1.0, repr=False)
-    leak: Leak = field(default=Leak(), repr=False)
-    unsymmetrised: Callable[[], LinearSystem] | None = field(default=None, repr=False)
+    kind: Kind
+    inputs: dict[str, Any] = field(default_factory=dict)
+    source_notes: tuple[str, ...] = ()
 
     @classmethod
     def from_arrays(
@@ -91,22 +64,18 @@ class Problem:
         if `reformulate` is scale or best. With `least_squares` any matrix is, and x is A⁺b, where
         singular values under `rank_threshold` times the largest count as zero.
         """
-        bounds: dict[str, Any] = {"norm": norm, "inverse_norm": inverse_norm, "xi": xi}
+        supplied: dict[str, Any] = {"norm": norm, "inverse_norm": inverse_norm, "xi": xi}
         if least_squares:
             scale = reformulate == "scale"
-            system = ranked_system(matrix, rhs, scale=scale, threshold=rank_threshold, **bounds)
+            kind = any_matrix(matrix, rhs, scale=scale, threshold=rank_threshold, **supplied)
         else:
             scale = reformulate in ("scale", "best")
-            system = invertible_system(matrix, rhs, may_scale=scale, **bounds)
-        how = system.reformulation if isinstance(system, ScaledSystem) else None
-        inputs = _given({"arrays": name, **bounds, "reformulate": how and reformulate})
-        problem = replace(cls.of_system(system, name), inputs=inputs, reformulation=how)
-        if system.symmetrisation_error and how is None:
-            given = matrix.copy() if hasattr(matrix, "copy") else matrix
-            again = functools.partial(
-                LinearSystem.from_arrays, given, system.rhs, symmetrise=False, **bounds
-            )
-            problem = replace(problem, unsymmetrised=again)
+            kind = invertible_matrix(matrix, rhs, may_scale=scale, **supplied)
+        inputs, notes = _given({"arrays": name, **supplied}), _rhs_notes(rhs)
+        if kind.reformulation is not None:
+            inputs["reformulate"] = reformulate
+            notes += (_SUPERSEDED,) if _given(supplied) else ()
+        problem = cls(name=name, kind=kind, inputs=inputs, source_notes=notes)
         return problem._asking(least_squares, rank_threshold)
 
     @classmethod
@@ -140,15 +109,12 @@ class Problem:
         )
         files = {"file": os.fspath(path), "rhs": rhs and os.fspath(rhs), "layout": layout}
         inputs = _given({**problem.inputs, "arrays": None, **files, "sha256": found.sha256})
-        return replace(problem, inputs=inputs, notes=(*found.notes, *problem.notes))
+        return replace(problem, inputs=inputs, source_notes=(*found.notes, *problem.source_notes))
 
     @classmethod
     def from_example(cls, name: str) -> Self:
         """spd2, asym2 or poisson4 of the paper, or a grid such as "poisson:dim=3,bits=20"."""
-        made = example(name)
-        if not isinstance(made, Stencil | Elements):
-            return replace(cls.from_arrays(*made, name=name), inputs={"example": name})
-        return cls(name=name, inputs={"example": name}, **fields.of_grid(made))
+        return cls(name=name, kind=example(name), inputs={"example": name})
 
     @classmethod
     def from_bounds(
@@ -171,19 +137,20 @@ class Problem:
         A query costs the stated gates, controlled or not. Gates not stated are left out. With
         `least_squares`, `kappa` bounds the pseudo-inverse, and `xi` may be under 1.
         """
-        kappa, n_qubits = in_range("kappa", kappa, 1, MAX_KAPPA), qubit_count(n_qubits)
+        kappa = in_range("kappa", kappa, 1, MAX_KAPPA)
         xi = None if xi is None else in_range("xi", xi, _LEAST_XI if least_squares else 1, kappa)
-        boxes = BlackBoxes.checked(oracle_ancillas, oracle_toffolis, oracle_t, rhs_toffolis, rhs_t)
-        sizes = {"kappa": kappa, "n_qubits": n_qubits, "xi": xi, "hermitian": bool(hermitian)}
+        bounds = _stated_bounds(n_qubits, kappa, xi, hermitian=hermitian, real=real)
+        gates = {"oracle_toffolis": oracle_toffolis, "oracle_t": oracle_t}
+        gates |= {"rhs_toffolis": rhs_toffolis, "rhs_t": rhs_t}
+        oracles: dict[str, Any] = {
+            "oracle_ancillas": whole("oracle_ancillas", oracle_ancillas, 1, 1e6),
+            **{key: None if n is None else whole(key, n, 0, 1e18) for key, n in gates.items()},
+        }
+        sizes = {"kappa": kappa, "n_qubits": bounds.n_qubits, "xi": xi}
+        inputs = _given({**sizes, "hermitian": bounds.hermitian, "real": bounds.real, **oracles})
+        kind = BlackBoxes(bounds=bounds, **oracles)
         return cls(
-            name=f"kappa = {kappa:g}",
-            dimension=2**n_qubits,
-            hermitian=bool(hermitian),
-            inverse_norm=kappa,
-            xi_range=None if xi is None else (xi, xi),
-            real=bool(real),
-            inputs=_given({**sizes, "real": bool(real), **boxes.keywords}),
-            operator=boxes,
+            name=f"kappa = {kappa:g}", kind=kind, inputs=inputs, source_notes=(kind.oracle_note,)
         )._asking(least_squares)
 
     @classmethod
@@ -201,17 +168,13 @@ class Problem:
 
         Beyond 12 qubits it needs `inverse_norm`, unless one term outweighs all the others.
         """
-        operator = PauliOperator.from_pauli_sum(pauli_sum, qubits)
+        paulis = PauliOperator.from_pauli_sum(pauli_sum, qubits)
+        kind = pauli_sums.pauli_sum(
+            paulis, rhs, inverse_norm, least_squares=least_squares, threshold=rank_threshold
+        )
         inputs = _given({"pauli_sum": str(pauli_sum), "inverse_norm": inverse_norm})
-        if operator.n_qubits > EXPLICIT_QUBITS:
-            found = fields.of_large_pauli_sum(operator, rhs, inverse_norm)
-        else:
-            measure: Any = LinearSystem.from_arrays
-            if least_squares:
-                measure = functools.partial(any_system, threshold=rank_threshold)
-            system = measure(operator.matrix(), rhs, inverse_norm=inverse_norm, symmetrise=False)
-            found = fields.of_system(system) | {"operator": operator}
-        return cls(name="Pauli sum", inputs=inputs, **found)._asking(least_squares, rank_threshold)
+        problem = cls(name="Pauli sum", kind=kind, inputs=inputs, source_notes=_rhs_notes(rhs))
+        return problem._asking(least_squares, rank_threshold)
 
     @classmethod
     def from_bloqs(
@@ -233,65 +196,105 @@ class Problem:
         if not hasattr(encoding, "system_bitsize") or not hasattr(encoding, "alpha"):
             raise DuhamelError(f"Expected a Qualtran BlockEncoding, not {type(encoding).__name__}.")
         xi = None if xi is None else in_range("xi", xi, 1e-300)
-        bounds = {"inverse_norm": inverse_norm, "xi": xi, "self_inverse": self_inverse}
-        trust = "The bound on the inverse, and any xi or self-inverseness, are taken on trust."
+        size, bound = encoding.system_bitsize, in_range("inverse_norm", inverse_norm, 1e-300)
+        bounds = _stated_bounds(size, bound, xi, hermitian=self_inverse, real=real)
+        stated = {"inverse_norm": inverse_norm, "xi": xi, "self_inverse": self_inverse}
         return cls(
             name=str(encoding),
-            dimension=2 ** qubit_count(encoding.system_bitsize),
-            hermitian=self_inverse,
-            inverse_norm=in_range("inverse_norm", inverse_norm, 1e-300),
-            xi_range=None if xi is None else (xi, xi),
-            notes=(UNIFORM, trust) if preparation is None else (trust,),
-            inputs=_given({"encoding": str(encoding), **bounds, "real": real or None}),
-            operator=UserBloqs(encoding, preparation, self_inverse),
-            real=bool(real),
+            kind=UserBloqs(bounds=bounds, notes=(_ON_TRUST,), encoding=encoding, rhs=preparation),
+            inputs=_given({"encoding": str(encoding), **stated, "real": real or None}),
+            source_notes=_rhs_notes(preparation),
         )._asking(least_squares)
 
-    @classmethod
-    def of_system(cls, system: LinearSystem, name: str) -> Self:
-        """The problem of a system that has been measured."""
-        return cls(name=name, **fields.of_system(system))
-
     @property
-    def shape(self) -> tuple[int, int]:
-        """The rows and the columns of A."""
-        rows = self.dimension if self.least_squares is None else self.least_squares.rows
-        return rows, self.dimension
+    def dimension(self) -> int:
+        """The length of x."""
+        return self.kind.bounds.dimension
 
     @property
     def n_qubits(self) -> int:
         """The qubits of the register that holds b, and then x."""
-        if isinstance(self.operator, Elements):
-            return self.operator.n_qubits
-        return max((max(self.shape) - 1).bit_length(), 1)
+        return self.kind.bounds.n_qubits
 
     @property
-    def is_black_box(self) -> bool:
-        return isinstance(self.operator, BlackBoxes)
+    def hermitian(self) -> bool:
+        return self.kind.bounds.hermitian
 
     @property
-    def symmetrisation_error(self) -> float:
-        """How far making A exactly Hermitian can have moved x, relatively."""
-        return self.operator.symmetrisation_error if isinstance(self.operator, LinearSystem) else 0
+    def inverse_norm(self) -> float:
+        """An upper bound on ||A^-1||, or on the norm of the pseudo-inverse."""
+        return self.kind.bounds.inverse_norm
 
     @property
-    def input_error(self) -> float:
-        """How far, relatively, the answer for the encoded system can lie from x."""
-        consistent = self.least_squares is None or self.least_squares.consistent
-        return self.symmetrisation_error + (self.leak.in_range if consistent else self.leak.linear)
+    def xi_range(self) -> tuple[float, float] | None:
+        """Bounds on ||x|| / ||b||, if any are known."""
+        return self.kind.bounds.xi_range
+
+    @property
+    def condition_number(self) -> float | None:
+        return self.kind.bounds.condition_number
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The assumptions made, one sentence each."""
+        return *self.source_notes, *self.kind.notes
+
+    def encodings(self) -> "Encodings":
+        """The block encodings of A, which `duhamel.bloqs.MatrixOracle.from_matrix` takes."""
+        return self.kind.encodings()
 
     def as_least_squares(self, rank_threshold: float | None = None) -> Self:
         """The same problem, asking for A⁺b."""
-        return variants.as_least_squares(self, rank_threshold)
+        kind = self.kind.as_least_squares(rank_threshold)
+        threshold = None if rank_threshold is None else float(rank_threshold)
+        inputs = self.inputs | _given({"least_squares": True, "rank_threshold": threshold})
+        same = kind is self.kind and inputs == self.inputs
+        return self if same else replace(self, kind=kind, inputs=inputs)
 
-    def accurate_to(self, eps: float) -> Self:
-        """The problem, without any tidying of A or b that would matter at this eps."""
-        return variants.accurate_to(self, eps)
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of the numbers that `varied` can change."""
+        if "example" in self.inputs:
+            return tuple(parse_example(self.inputs["example"])[1])
+        return ("kappa", "xi", "n_qubits") if "kappa" in self.inputs else ()
+
+    def varied(self, **changes: Any) -> Self:
+        """The same example or bounds, with other values of some `parameters`."""
+        if not changes:
+            return self
+        if "example" not in self.inputs:
+            return self.from_bounds(**self.inputs | changes)
+        name, parameters = parse_example(self.inputs["example"])
+        problem = self.from_example(example_text(name, parameters | changes))
+        return problem._asking("least_squares" in self.inputs, self.inputs.get("rank_threshold"))
+
+    def __repr__(self) -> str:
+        shown = ("name", "dimension", "hermitian", "inverse_norm", "xi_range", "condition_number")
+        return f"Problem({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
     def _asking(self, least_squares: bool, rank_threshold: float | None = None) -> Self:
         if rank_threshold is not None and not least_squares:
             raise DuhamelError("--rank-threshold applies only with --least-squares.")
         return self.as_least_squares(rank_threshold) if least_squares else self
+
+
+def _stated_bounds(
+    n_qubits: Any, inverse_norm: float, xi: float | None, *, hermitian: bool, real: bool
+) -> Bounds:
+    n_qubits = whole("n_qubits", n_qubits, 1, MAX_QUBITS)
+    return Bounds(
+        dimension=2**n_qubits,
+        n_qubits=n_qubits,
+        hermitian=bool(hermitian),
+        inverse_norm=inverse_norm,
+        xi_range=None if xi is None else (xi, xi),
+        real=bool(real),
+        stated=True,
+    )
+
+
+def _rhs_notes(rhs: Any) -> tuple[str, ...]:
+    return (_ALL_ONES,) if rhs is None else ()
 
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:

@@ -8,16 +8,18 @@ from numpy.typing import NDArray
 
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs.algorithms.search import search_stages
-from duhamel.bloqs.assembly import Setup
 from duhamel.bloqs.readouts.operands import encode_observable
-from duhamel.bloqs.readouts.stages import Inputs, step_circuit
+from duhamel.bloqs.readouts.stages import step_circuit
+from duhamel.estimators.setup import Setup
+from duhamel.model.attempts.attempt import Progress
 from duhamel.model.errors import DuhamelError
+from duhamel.model.queries import QueryPair
 from duhamel.model.readouts.operands import observable_of, reference_of
 from duhamel.model.readouts.steps import StepVariant
 from duhamel.sim import measurement
 from duhamel.sim.machines import CircuitMachine, ModesMachine, SampledMachine
 from duhamel.sim.reference import reference
-from duhamel.sim.runs import Calls, Engine, Progress
+from duhamel.sim.runs import Engine
 from duhamel.sim.unknown_norm import Searcher
 
 #: The most samples that a simulation lists, and the most runs that NumPy can draw at once.
@@ -59,7 +61,7 @@ class Answered(NamedTuple):
     """One sampled answer, all the queries that it took, and the machine that it ran on."""
 
     measured: Measured
-    queries: Calls
+    queries: QueryPair
     machine: SampledMachine
 
 
@@ -84,38 +86,41 @@ class Answerer:
         self._setup, self._scheme, self._engine = setup, setup.answer.scheme, engine
         self._machine = ModesMachine if name == "modes" else CircuitMachine
         search = setup.answer.search
-        self._searcher = search and Searcher(setup, search, self._scheme.request, name)
+        self._searcher = search and Searcher(setup, search, name)
         self._truth = reference(setup)
 
     def draw(self, rng: np.random.Generator, progress: Progress = lambda _: None) -> Answered:
         settings = self._setup.settings
         machine = self._machine(self._setup, self._engine, rng, progress)
-        top, probes, spent = self._searcher.draw(rng) if self._searcher else (None, 0, Calls(0, 0))
+        top, probes, spent = self._searcher.draw(rng) if self._searcher else (None, 0, QueryPair())
         value, exact, error = self._judged(self._scheme.measure(machine, top), machine.state)
         asked = settings.question.kind, settings.accuracy, settings.confidence
         runs = probes + sum(times for _, times in machine.history)
         measured = Measured(*asked, self._scheme.last.method, runs, value, exact, float(error))
-        queries = Calls(spent.A + machine.queries.A, spent.b + machine.queries.b)
-        return Answered(measured, queries, machine)
+        return Answered(measured, spent.plus(machine.queries), machine)
 
-    def counted(self, machine: SampledMachine) -> Calls:
+    def counted(self, machine: SampledMachine) -> QueryPair:
         """The queries in the call graphs of the circuits that an answer ran."""
         setup, search = self._setup, self._setup.answer.search
-        inputs = Inputs(setup.oracles, setup.problem, setup.settings)
         ran = [
-            (step_circuit(step, StepVariant(), inputs), times) for step, times in machine.history
+            (step_circuit(step, StepVariant(), setup.circuit_inputs), times)
+            for step, times in machine.history
         ]
         if machine.skipped_filters:
             ran.append((cast(Any, ran[-1][0]).filter, -machine.skipped_filters))
-        ran += (
-            [(s.circuit, s.per_run) for s in search_stages(search, setup.oracles)] if search else []
-        )
-        counts = [(count(circuit), times) for circuit, times in ran]
-        return Calls(*(sum(int(getattr(c, key)) * times for c, times in counts) for key in "Ab"))
+        if search is not None:
+            ran += [
+                (stage.circuit, stage.per_run) for stage in search_stages(search, setup.oracles)
+            ]
+        total = QueryPair()
+        for circuit, times in ran:
+            counts = count(circuit)
+            total = total.plus(QueryPair(int(counts.A), int(counts.b)), times)
+        return total
 
     def _judged(self, raw: Any, state: NDArray | None) -> tuple[Any, Any, Any]:
         """The value in the user's units, the exact value, and the error."""
-        problem, settings = self._setup.problem, self._setup.settings
+        bounds, settings = self._setup.bounds, self._setup.settings
         question, solution, unit = settings.question, self._truth.solution, self._truth.unit
         size = float(np.linalg.norm(solution))
         if question.kind == "norm":
@@ -129,15 +134,15 @@ class Answerer:
             error = abs(abs(state) ** 2 - exact).sum() / 2 if len(raw) == question.number else 1
             return raw, exact.tolist(), error
         if question.kind == "observable":
-            value = raw * float(encode_observable(problem, settings).alpha)
+            value = raw * float(encode_observable(bounds, settings).alpha)
             mean = measurement.mean_of(solution / size, question)
             return (
                 value,
                 mean,
                 abs(value - mean) / observable_of(question, len(solution)).least_norm,
             )
-        c = reference_of(question, problem)
+        c = reference_of(question, bounds)
         value = complex(raw * c.norm)
-        overlap = complex(np.vdot(measurement.reference_vector(question, problem), solution))
+        overlap = complex(np.vdot(measurement.reference_vector(question, bounds), solution))
         x = solution if question.weights is None else question.weights * solution
         return value * unit, overlap * unit, abs(value - overlap) / c.own_norm / np.linalg.norm(x)

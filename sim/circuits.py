@@ -12,21 +12,23 @@ from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs.algorithms.amplification import AmplitudeAmplification
 from duhamel.bloqs.algorithms.solver import Solver
-from duhamel.bloqs.assembly import Setup
 from duhamel.bloqs.primitives.precision import TRIAL_BITS, with_bits
-from duhamel.bloqs.readouts.stages import Inputs, step_circuit
+from duhamel.bloqs.readouts.stages import step_circuit
+from duhamel.estimators.setup import Setup
+from duhamel.model.attempts.attempt import Progress
 from duhamel.model.errors import missing_extra
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.phases import MAX_DEGREE, SECONDS_PER_DEGREE
-from duhamel.model.planning.attempts import Evolution
 from duhamel.model.planning.plan import Plan
+from duhamel.model.queries import QueryPair
 from duhamel.model.readouts.steps import ReadoutStep, StepVariant
 from duhamel.model.readouts.window import PADDING_BITS
 from duhamel.sim import run_costs
 from duhamel.sim.export import Exported, Exporter, count_queries
 from duhamel.sim.restoration import restoring_plan
+from duhamel.sim.run_costs import Forecast
 from duhamel.sim.runners import run_cirq, run_qsim
-from duhamel.sim.runs import Calls, Forecast, Progress, Run
+from duhamel.sim.runs import Run
 
 #: Measured on one core of an AMD EPYC: exporting and fusing one step with its own angles, and
 #: one entry of a table.
@@ -69,9 +71,9 @@ class CircuitEngine:
             scratch = self._exporter.scratch_qubits
         seconds = sum(job.times * self._seconds(job, scratch, toffolis) for job in jobs)
         qubits, obstacle = scratch + max(job.qubits for job in jobs), None
-        if max(_degree(job.plan) for job in jobs) > MAX_DEGREE:
+        if max(job.plan.phase_degree for job in jobs) > MAX_DEGREE:
             obstacle = f"phases are found only up to degree {MAX_DEGREE:,}"
-        memory = run_costs.predict_bytes(min(qubits, 900), engine=self._name)
+        memory = run_costs.predict_bytes(qubits, engine=self._name)
         return Forecast(qubits, seconds, memory, obstacle)
 
     def run(self, plan: Plan, progress: Progress) -> Run:
@@ -86,10 +88,12 @@ class CircuitEngine:
             branch = self._flagged(
                 self._solve(single, lambda f: progress(share + f * (1 - share)))[1]
             )
-        late = Calls(0, 0)
+        late = QueryPair()
         if solver.filter is not None:
-            late = Calls(**count_queries(self._exporter.export(solver.filter).circuit))
-        return Run(branch, output, first, Calls(**count_queries(exported.circuit)), late, exported)
+            late = QueryPair(**count_queries(self._exporter.export(solver.filter).circuit))
+        return Run(
+            branch, output, first, QueryPair(**count_queries(exported.circuit)), late, exported
+        )
 
     def simulate(
         self, circuit: Routine, keep: Sequence[str], progress: Progress | None = None
@@ -106,7 +110,7 @@ class CircuitEngine:
         return exported, state.reshape(*sizes, -1)[..., 0]
 
     def _flagged(self, state: NDArray) -> NDArray:
-        return state[: self._setup.problem.dimension, 0, -1].copy()
+        return state[: self._setup.bounds.dimension, 0, -1].copy()
 
     def _jobs(self) -> Iterator[_Job]:
         setup = self._setup
@@ -122,9 +126,7 @@ class CircuitEngine:
 
     def _measuring(self, step: ReadoutStep) -> _Job:
         setup = self._setup
-        circuit = step_circuit(
-            step, StepVariant(), Inputs(setup.oracles, setup.problem, setup.settings)
-        )
+        circuit = step_circuit(step, StepVariant(), setup.circuit_inputs)
         qubits = _width(circuit.registers, step.plan)
         if step.error is None:
             return _Job(step.plan, qubits, 0, times=step.variants)
@@ -136,9 +138,8 @@ class CircuitEngine:
         steps = own_angles + attempt.steps * plan.schedule.attempts * (plan.schedule.rounds > 0)
         probing = sum(step.probe.steps for step in search.votes) if search else 0
         seconds = 2 * (own_angles + probing) * _STEP_SECONDS + toffolis * _ENTRY_SECONDS
-        seconds += SECONDS_PER_DEGREE * _degree(plan) + job.uses * _STEP_SECONDS
-        if isinstance(attempt, Evolution):
-            seconds += 8 * _ENTRY_SECONDS * (2.0**attempt.profile.n_p + 2.0**attempt.profile.n_q)
+        seconds += SECONDS_PER_DEGREE * plan.phase_degree + job.uses * _STEP_SECONDS
+        seconds += 8 * _ENTRY_SECONDS * sum(2.0**size for size in attempt.mode_registers)
         each = _STEP_PASSES[self._name] + _TOFFOLI_PASSES * toffolis
         passes, running = (job.uses * steps + probing) * each, job.qubits + scratch - job.late
         return seconds + run_costs.predict_seconds(running, passes, engine=self._name)
@@ -146,11 +147,5 @@ class CircuitEngine:
 
 def _width(registers: dict, plan: Plan) -> int:
     """The qubits of an exported circuit, without the oracles' scratch."""
-    qubits = sum(map(int, registers.values()))
-    if isinstance(plan.attempt, Evolution):  # One qubit stands for the ramps' ancilla.
-        return qubits - max(plan.attempt.profile.n_p, plan.attempt.profile.n_q) + 1
-    return qubits
-
-
-def _degree(plan: Plan) -> int:
-    return max(plan.attempt.phase_degree, plan.filter.steps if plan.filter else 0)
+    # One qubit stands for the ancilla that weighs the modes, which is as wide as their register.
+    return sum(map(int, registers.values())) - max(plan.attempt.mode_registers, default=1) + 1

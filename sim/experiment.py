@@ -3,16 +3,16 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from duhamel.bloqs.assembly import Setup
+from duhamel.estimators.setup import Setup
+from duhamel.model.attempts.attempt import Progress
 from duhamel.model.checks import one_of, whole
 from duhamel.model.errors import DuhamelError
 from duhamel.model.planning.settings import Settings
 from duhamel.model.readouts.operands import observable_of
-from duhamel.model.readouts.question import IN_MEMORY, parse_observable
+from duhamel.model.readouts.question import IN_MEMORY
 from duhamel.sim import measurement
-from duhamel.sim.engines import Limits
 from duhamel.sim.reference import check_explicit
-from duhamel.sim.runs import Progress
+from duhamel.sim.run_costs import Limits
 from duhamel.sim.simulation import Outcome, simulate_product_formula, simulate_setup
 
 #: A state's error, if none is given: fine circuits are too long to run.
@@ -41,7 +41,7 @@ class Experiment:
         if self.shots is not None:
             object.__setattr__(self, "shots", whole("shots", self.shots, 1, measurement.MAX_SHOTS))
         if self.observable is not None:
-            object.__setattr__(self, "observable", parse_observable(self.observable))
+            object.__setattr__(self, "observable", measurement.observable_question(self.observable))
 
     def completed(self, settings: Settings) -> Settings:
         """The settings with a simulation's defaults, if they suit this experiment."""
@@ -61,7 +61,7 @@ class Experiment:
     def run(self, setup: Setup, progress: Progress) -> Outcome:
         check_explicit(setup)
         if self.observable is not None:
-            observable_of(self.observable, setup.problem.dimension)  # Its size is checked.
+            observable_of(self.observable, setup.bounds.dimension)  # Its size is checked.
         if self.circuit == "qsp":
             return simulate_setup(setup, self.engine, self.limits, self.seed, progress)
         return simulate_product_formula(setup, self.engine, self.limits, self._steps, progress)

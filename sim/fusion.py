@@ -24,7 +24,7 @@ _PASS_COST = (1.0, 1.0, 1.0, 1.1, 1.5, 2.3, 4.2)
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class FusedBlock:
     """Gates that run as one multiplexor, on the slice of the state where `controls` hold."""
 
     gates: tuple[MatrixOp, ...]
@@ -72,7 +72,7 @@ def table_bits(n_qubits: int) -> int:
     return max(12, min(16, n_qubits - 2), n_qubits - 4)
 
 
-def fuse(gates: Sequence[MatrixOp], n_qubits: int, *, thorough: bool = False) -> list[Block]:
+def fuse(gates: Sequence[MatrixOp], n_qubits: int, *, thorough: bool = False) -> list[FusedBlock]:
     """Blocks whose product is that of `gates`. A `thorough` search tries more partitions."""
     bits = table_bits(n_qubits)
     runs = _runs(gates, bits)
@@ -84,7 +84,7 @@ def fuse(gates: Sequence[MatrixOp], n_qubits: int, *, thorough: bool = False) ->
     return min(options, key=lambda blocks: sum(block.cost for block in blocks))
 
 
-def multiplexors(gates: Sequence[MatrixOp], bits: int) -> list[Block]:
+def multiplexors(gates: Sequence[MatrixOp], bits: int) -> list[FusedBlock]:
     """Like `fuse`, but merging only gates on the very same qubits, in tables of up to 2^bits."""
     return [_block([run], bits) for run in _runs(gates, bits)]
 
@@ -125,7 +125,7 @@ def _runs(gates: Sequence[MatrixOp], bits: int) -> list[_GateRun]:
 
 def _partition(
     runs: Sequence[_GateRun], width: int, bits: int, direction: int = 1
-) -> Iterator[Block]:
+) -> Iterator[FusedBlock]:
     window: list[_GateRun] = []
     position = 0
     while window or position < len(runs):
@@ -165,7 +165,7 @@ def _reachable(window: Sequence[_GateRun], targets: int, bits: int) -> list[int]
     return chosen
 
 
-def _block(runs: Sequence[_GateRun], bits: int) -> Block:
+def _block(runs: Sequence[_GateRun], bits: int) -> FusedBlock:
     gates = tuple(gate for run in runs for gate in run.gates)
     touches = functools.reduce(operator.or_, (run.touches for run in runs))
     writes = functools.reduce(operator.or_, (run.writes for run in runs))
@@ -173,4 +173,4 @@ def _block(runs: Sequence[_GateRun], bits: int) -> Block:
     if len(shared) < _SLICE_CONTROLS and _size(touches, writes) <= bits:
         shared = set()
     selectors = touches & ~writes & ~_mask(qubit for qubit, _ in shared)
-    return Block(gates, tuple(sorted(shared)), _members(selectors), _members(writes))
+    return FusedBlock(gates, tuple(sorted(shared)), _members(selectors), _members(writes))

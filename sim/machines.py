@@ -8,19 +8,21 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
-from duhamel.bloqs.assembly import Setup
 from duhamel.bloqs.primitives.precision import rounded
 from duhamel.bloqs.readouts.operands import encode_observable
-from duhamel.bloqs.readouts.stages import Inputs, step_circuit
-from duhamel.model.planning.attempts import Projection, Reflection
+from duhamel.bloqs.readouts.stages import step_circuit
+from duhamel.estimators.setup import Setup
+from duhamel.model.attempts.attempt import Progress
+from duhamel.model.attempts.reflection import Projection, Reflection
 from duhamel.model.planning.plan import Plan
+from duhamel.model.queries import QueryPair
 from duhamel.model.readouts.operands import reference_of
 from duhamel.model.readouts.steps import ReadoutStep, StepVariant
 from duhamel.sim import measurement
 from duhamel.sim.circuits import CircuitEngine
 from duhamel.sim.export import Exported, count_queries
 from duhamel.sim.probes import Probes
-from duhamel.sim.runs import Calls, Engine, Progress, Run
+from duhamel.sim.runs import Engine, Run
 
 
 class SampledMachine(abc.ABC):
@@ -37,10 +39,10 @@ class SampledMachine(abc.ABC):
         self, setup: Setup, engine: Engine, rng: np.random.Generator, progress: Progress
     ) -> None:
         self._setup, self._engine, self._rng, self._progress = setup, engine, rng, progress
-        self._work = sum(p.step.variants * p.step.queries()[0] for p in setup.answer.priced)
-        self._done = 0
+        self._work = sum(p.step.variants * p.step.queries().A for p in setup.answer.priced)
+        self._done = 0.0
         self._last: tuple[Plan, Run, complex] | None = None
-        self.queries, self._most = Calls(0, 0), 0
+        self.queries, self._most = QueryPair(), 0.0
         self.history: list[tuple[ReadoutStep, int]] = []
         self.skipped_filters = 0
         self.longest: Exported | None = None
@@ -72,7 +74,7 @@ class SampledMachine(abc.ABC):
             failures, np.clip((1 - run.first_probability) / (1 - chance or 1), 0, 1)
         )
         self._spend(step, run.calls, wanted + failures, run.exported)
-        self.queries = _less(self.queries, run.filter_calls, int(early))
+        self.queries = self.queries.plus(run.filter_calls, -int(early))
         self.skipped_filters += int(early)
         self.state = run.output / math.sqrt(chance)
         chances = abs(self.state) ** 2
@@ -84,16 +86,16 @@ class SampledMachine(abc.ABC):
         return self._last[1]
 
     def _report(self, step: ReadoutStep, done: float) -> None:
-        self._progress(min((self._done + done * step.queries()[0]) / self._work, 1))
+        self._progress(min((self._done + done * step.queries().A) / self._work, 1))
 
     def _spend(
-        self, step: ReadoutStep, calls: Calls, runs: int = 1, circuit: Exported | None = None
+        self, step: ReadoutStep, calls: QueryPair, runs: int = 1, circuit: Exported | None = None
     ) -> None:
         self._report(step, 1)
         self._done += calls.A
         same = bool(self.history) and self.history[-1][0] is step
         self.history.append((step, runs + (self.history.pop()[1] if same else 0)))
-        self.queries = _less(self.queries, calls, -runs)
+        self.queries = self.queries.plus(calls, runs)
         if self._most <= calls.A:
             self.longest, self._most = circuit, calls.A
 
@@ -110,33 +112,32 @@ class CircuitMachine(SampledMachine):
     ) -> NDArray:
         """The chances of the values of the registers that are read, with one axis for each."""
         setup, engine = self._setup, cast(CircuitEngine, self._engine)
-        circuit = step_circuit(step, variant, Inputs(setup.oracles, setup.problem, setup.settings))
+        circuit = step_circuit(step, variant, setup.circuit_inputs)
         kept = [name for name in read if name != "work"]
         exported, state = engine.simulate(
             rounded(circuit, step.budgets()[0]), kept, lambda done: self._report(step, done)
         )
-        self._spend(step, Calls(**count_queries(exported.circuit)), runs, exported)
+        self._spend(step, QueryPair(**count_queries(exported.circuit)), runs, exported)
         sizes = [2 ** len(exported.registers[name]) for name in read]
         return (abs(state.reshape(*sizes, -1)) ** 2).sum(axis=-1, dtype=float)
 
     def _interference(self, step: ReadoutStep, variant: StepVariant, runs: int) -> NDArray:
         chances = self.probabilities(step, variant, ["sign", "system", "work"], runs)
-        return chances[:, : self._setup.problem.dimension, 0]
+        return chances[:, : self._setup.bounds.dimension, 0]
 
 
 class ModesMachine(SampledMachine):
     """Finds each circuit's amplitude from the solver's output, and draws from the exact law."""
 
     def clock(self, step: ReadoutStep, variant: StepVariant) -> int:
-        self._spend(step, Calls(*step.queries()))
+        self._spend(step, step.queries())
         return step.window.draw(math.asin(min(self.amplitude(step, variant), 1)), self._rng)
 
     def amplitude(self, step: ReadoutStep, variant: StepVariant) -> float:
         """That of the circuit inside the step's amplitude estimation."""
-        problem, settings = self._setup.problem, self._setup.settings
+        bounds, settings = self._setup.bounds, self._setup.settings
         if step.circuit == "probe":
-            attempt = step.plan.attempt
-            assert isinstance(attempt, Reflection)
+            attempt: Reflection = step.plan.attempt
             probes = Probes(self._setup, "modes")
             return math.sqrt(probes.on_modes(Projection(attempt.window), attempt.guess))
         if step.circuit == "success":
@@ -146,20 +147,20 @@ class ModesMachine(SampledMachine):
             if step.damping != 1:
                 output = self._branch(step, StepVariant())
             mean = measurement.mean_of(output, settings.question)
-            mean /= encode_observable(problem, settings).alpha * (-1 if variant.second else 1)
+            mean /= encode_observable(bounds, settings).alpha * (-1 if variant.second else 1)
             return math.sqrt(max(np.linalg.norm(output) ** 2 + mean, 0) / 2)
         branch = self._branch(step, variant)
         if step.entries:
             overlap = branch[variant.entry]
         else:
-            vector = measurement.reference_vector(settings.question, problem)
-            overlap = np.vdot(vector / reference_of(settings.question, problem).norm, branch)
+            vector = measurement.reference_vector(settings.question, bounds)
+            overlap = np.vdot(vector / reference_of(settings.question, bounds).norm, branch)
         if step.circuit == "offset":
             return abs(step.offset + overlap) / (step.offset + 1)
         return math.sqrt(max(1 + overlap.real, 0) / 2)
 
     def _interference(self, step: ReadoutStep, variant: StepVariant, runs: int) -> NDArray:
-        self._spend(step, Calls(*step.queries()), runs)
+        self._spend(step, step.queries(), runs)
         branch = self._branch(step, variant)
         return abs(len(branch) ** -0.5 + np.outer([1, -1], branch)) ** 2 / 4
 
@@ -171,7 +172,3 @@ class ModesMachine(SampledMachine):
         assert self._last is not None
         turn = self._last[2] * (-1j if variant.second else 1)
         return branch * gain * turn / abs(turn)
-
-
-def _less(total: Calls, calls: Calls, times: int) -> Calls:
-    return Calls(total.A - times * calls.A, total.b - times * calls.b)

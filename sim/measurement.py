@@ -8,16 +8,21 @@ from numpy.typing import NDArray
 
 from duhamel.model.checks import whole
 from duhamel.model.errors import DuhamelError
-from duhamel.model.linalg.paulis import PauliOperator
+from duhamel.model.planning.bounds import Bounds
 from duhamel.model.readouts.operands import observable_of, reference_of
-from duhamel.model.readouts.question import Question, parse_observable
-from duhamel.problems.problem import Problem
+from duhamel.model.readouts.question import Question
+from duhamel.problems.operands import read_question
 
 MAX_SHOTS = 1e15
 
 
 def generator(seed: int | None) -> np.random.Generator:
     return np.random.default_rng(None if seed is None else whole("seed", seed, 0))
+
+
+def observable_question(given: Any) -> Question:
+    """From a Hermitian matrix, its file, a Pauli string like "ZI" or a Pauli sum."""
+    return given if isinstance(given, Question) else read_question(("observable", given))
 
 
 def sample(state: NDArray, probability: float, shots: int, seed: int | None) -> dict[int, int]:
@@ -32,7 +37,7 @@ def expectation(
     state: NDArray, observable: Any, probability: float, shots: int | None, seed: int | None
 ) -> float:
     """The mean of an observable: exact, or over the successes among `shots` runs."""
-    question = observable if isinstance(observable, Question) else parse_observable(observable)
+    question = observable_question(observable)
     if shots is None:
         return mean_of(state, question)
     matrix, padded = _with_matrix(state, question)
@@ -49,17 +54,21 @@ def mean_of(vector: NDArray, question: Question) -> float:
     return float(np.vdot(padded, matrix @ padded).real)
 
 
-def reference_vector(question: Question, problem: Problem) -> NDArray:
+def state_distance(first: NDArray, second: NDArray) -> float:
+    """The distance between unit vectors, up to a global phase."""
+    return float(np.linalg.norm(first - second * np.exp(1j * np.angle(np.vdot(second, first)))))
+
+
+def reference_vector(question: Question, bounds: Bounds) -> NDArray:
     """The vector of an overlap, written out even for a mean or an entry."""
-    vector, norm, _ = reference_of(question, problem)
+    vector, norm, _ = reference_of(question, bounds)
     if vector is not None:
         return vector
     if question.kind == "entry":
-        return norm * np.eye(1, problem.dimension, question.number)[0]
-    return np.full(problem.dimension, 1 / problem.dimension)
+        return norm * np.eye(1, bounds.dimension, question.number)[0]
+    return np.full(bounds.dimension, 1 / bounds.dimension)
 
 
 def _with_matrix(vector: NDArray, question: Question) -> tuple[sp.csr_array, NDArray]:
-    operator = observable_of(question, len(vector)).operator
-    matrix = operator.matrix() if isinstance(operator, PauliOperator) else operator
+    matrix = observable_of(question, len(vector)).matrix()
     return matrix, np.pad(vector, (0, matrix.shape[0] - len(vector)))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duhamel.model.maths.kernel import Complexes, Reals
-from duhamel.sim.fusion import Block
+from duhamel.sim.fusion import FusedBlock
 
 #: The state is worked through in pieces of 2^14 amplitudes (256 KiB), which stay in the cache.
 _PIECE_QUBITS = 14
@@ -17,7 +17,7 @@ _PIECE_QUBITS = 14
 _ROW_QUBITS = 7
 
 
-def real_table(block: Block) -> Reals:
+def real_table(block: FusedBlock) -> Reals:
     """The block's matrices, acting from the right on rows of interleaved real and imaginary parts.
 
     At these sizes OpenBLAS multiplies real matrices about twice as fast as complex ones.
@@ -34,7 +34,7 @@ class Multiplexor(cirq.Gate):
     targets innermost in memory, and leaving them there halves the copying.
     """
 
-    def __init__(self, block: Block, table: Reals, order: Sequence[int]) -> None:
+    def __init__(self, block: FusedBlock, table: Reals, order: Sequence[int]) -> None:
         self._block, self._table, self._order = block, table, list(order)
         self._controls = dict(block.controls)
         self._free = [qubit for qubit in order if qubit not in self._controls]

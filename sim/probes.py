@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duhamel.bloqs.algorithms.search import assemble_probe
-from duhamel.bloqs.assembly import Setup
 from duhamel.bloqs.primitives.precision import rounded
+from duhamel.estimators.setup import Setup
+from duhamel.model.attempts.reflection import Projection
 from duhamel.model.norm_search.path import PathStep
 from duhamel.model.norm_search.votes import PROBE_BUDGET
-from duhamel.model.planning.attempts import Projection
+from duhamel.model.queries import QueryPair
 from duhamel.sim.export import Exporter, count_queries
 from duhamel.sim.reference import reference
 from duhamel.sim.runners import run_cirq, run_qsim
-from duhamel.sim.runs import Calls
 
 
 class Probes:
@@ -24,11 +24,11 @@ class Probes:
     def __init__(self, setup: Setup, engine: str) -> None:
         self._setup, self._engine, self._exporter = setup, engine, Exporter()
 
-    def __call__(self, step: PathStep, guess: float) -> tuple[float, Calls]:
+    def __call__(self, step: PathStep, guess: float) -> tuple[float, QueryPair]:
         if self._engine != "modes":
             return self._as_circuit(step, guess)
         queries = step.probe_queries
-        return self.on_modes(step.probe, guess, step.weight), Calls(queries, queries)
+        return self.on_modes(step.probe, guess, step.weight), QueryPair(queries, queries)
 
     def on_modes(self, probe: Projection, guess: float, weight: float = 0.0) -> float:
         """The probability of success, on the system that is regularised with this weight.
@@ -41,13 +41,13 @@ class Probes:
         _, singular, right = np.linalg.svd(enlarged - np.outer(rhs, rhs @ enlarged))
         return float(np.linalg.norm(probe(singular) * right[:, -1]) ** 2)
 
-    def _as_circuit(self, step: PathStep, guess: float) -> tuple[float, Calls]:
+    def _as_circuit(self, step: PathStep, guess: float) -> tuple[float, QueryPair]:
         probe = rounded(assemble_probe(step, guess, self._setup.oracles), PROBE_BUDGET)
         exported = self._exporter.export(probe, ["flags"])
         runner = run_qsim if self._engine == "qsim" else run_cirq
         state = runner(exported.circuit, exported.qubits).reshape([2] * len(exported.qubits))
         flagged = state.take(1, axis=exported.qubits.index(exported.registers["flags"][0]))
-        return float(np.linalg.norm(flagged) ** 2), Calls(**count_queries(exported.circuit))
+        return float(np.linalg.norm(flagged) ** 2), QueryPair(**count_queries(exported.circuit))
 
     @functools.cached_property
     def _spectrum(self) -> tuple[NDArray, NDArray]:

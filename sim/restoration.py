@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from duhamel.bloqs.assembly import Setup
+from duhamel.estimators.setup import Setup
+from duhamel.model.attempts.reflection import Reflection
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.maths.chebyshev import Window
 from duhamel.model.planners import SOLVERS
-from duhamel.model.planning.access import request_for
-from duhamel.model.planning.attempts import Reflection
 from duhamel.model.planning.plan import Plan
 
 #: The guess over the largest possible norm. The amplitude then rises with the norm, and a
@@ -21,11 +20,16 @@ _MARGIN = 2.0
 _RIPPLE_SHARE = 0.25
 
 
-def restoring_plan(setup: Setup) -> Plan | None:
-    """One kernel reflection whose guess is safely too large, unless the solver is linear."""
-    if SOLVERS[setup.settings.solver].linear or setup.settings.reads_out:
+def needs_restoring(setup: Setup) -> bool:
+    """Whether the answer is a state whose norm the solver's own amplitude does not tell."""
+    return not SOLVERS[setup.settings.solver].linear and not setup.settings.reads_out
+
+
+def restoring_plan(setup: Setup) -> Plan[Reflection] | None:
+    """One kernel reflection whose guess is safely too large, if one is needed."""
+    if not needs_restoring(setup):
         return None
-    request = request_for(setup.problem, setup.settings, setup.access, setup.answer.eps)
+    request = setup.answer.told
     guess = _MARGIN * request.xi_high
     kappa = max(request.kappa, guess)
     attempt = Reflection(Window.least(kappa, _RIPPLE_SHARE * request.eps), guess)
@@ -43,13 +47,12 @@ def restoring_plan(setup: Setup) -> Plan | None:
     )
 
 
-def restored(state: NDArray, branch: NDArray, plan: Plan) -> complex:
+def restored(state: NDArray, branch: NDArray, plan: Plan[Reflection]) -> complex:
     """The multiple of `state` that is x, from the branch of a restoring plan.
 
     The branch is x over `restoration`, which is r (t + xi² / t) for the guess t. That is a
     quadratic equation in xi, whose smaller root is the one below the guess.
     """
-    assert isinstance(plan.attempt, Reflection)
     overlap = complex(np.vdot(state, branch * plan.attempt.restoration(0)))
     sine = min(2 * abs(overlap) / plan.attempt.guess, 1)
     return overlap * 2 / (1 + math.sqrt(1 - sine**2))

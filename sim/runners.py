@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,14 +10,13 @@ import cirq
 import numpy as np
 from numpy.typing import NDArray
 
+from duhamel.model.attempts.attempt import Progress
 from duhamel.model.errors import DuhamelError, missing_extra
 from duhamel.model.maths.kernel import Complexes, Reals
-from duhamel.sim.fusion import Block, fuse
+from duhamel.sim.fusion import FusedBlock, fuse
 from duhamel.sim.gate_tree import MatrixOp, Node, inline_rare_calls, read_circuit, run_counts
 from duhamel.sim.multiplexor import Multiplexor, real_table
 from duhamel.sim.run_costs import TABLE_BYTES
-
-Progress = Callable[[float], None]
 
 #: A stretch of gates that runs at least this often is fused by the thorough search.
 _THOROUGH_RUNS = 16
@@ -68,7 +67,7 @@ class _GrowingState:
         self._order = [0]
         self._pending: list[cirq.Moment] = []
 
-    def apply(self, block: Block, table: Reals) -> bool:
+    def apply(self, block: FusedBlock, table: Reals) -> bool:
         """Queue one block. True if the queue was then run."""
         if new := [qubit for qubit in block.qubits if qubit not in self._order]:
             old, self._order = self._tensor(), new + self._order
@@ -140,7 +139,7 @@ def _at_least_one(qubits: Sequence[cirq.Qid]) -> list[cirq.Qid]:
     return list(qubits)
 
 
-def _worth_keeping(blocks: dict[_Stretch, list[Block]], n_qubits: int) -> Iterator[Block]:
+def _worth_keeping(blocks: dict[_Stretch, list[FusedBlock]], n_qubits: int) -> Iterator[FusedBlock]:
     """The blocks whose tables to cache: those that run most often, while memory allows."""
     room = max(TABLE_BYTES, 16 * 2**n_qubits)
     for stretch in sorted(blocks, key=lambda stretch: -stretch.runs):

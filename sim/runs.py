@@ -1,24 +1,17 @@
 """What every engine does."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from numpy.typing import NDArray
 
+from duhamel.model.attempts.attempt import Progress
 from duhamel.model.planning.plan import Plan
+from duhamel.model.queries import QueryPair
+from duhamel.sim.run_costs import Forecast
 
 if TYPE_CHECKING:
     from duhamel.sim.export import Exported
-
-Progress = Callable[[float], None]
-
-
-class Calls(NamedTuple):
-    """Queries to U_A and to O_b."""
-
-    A: int
-    b: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,18 +28,9 @@ class Run:
     branch: NDArray
     output: NDArray
     first_probability: float
-    calls: Calls
-    filter_calls: Calls
+    calls: QueryPair
+    filter_calls: QueryPair
     exported: "Exported | None" = None
-
-
-class Forecast(NamedTuple):
-    """What a run will take, to a factor of about three. `obstacle` rules it out altogether."""
-
-    qubits: int
-    seconds: float
-    bytes: float
-    obstacle: str | None = None
 
 
 class Engine(Protocol):

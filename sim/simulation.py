@@ -1,5 +1,6 @@
 """Running a solver, and judging its output against a direct solve."""
 
+import functools
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,32 +9,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duhamel.bloqs._framework.counts import count
-from duhamel.bloqs.assembly import Setup
+from duhamel.estimators.setup import Setup
+from duhamel.model.attempts.attempt import Progress
 from duhamel.model.checks import one_of
 from duhamel.model.errors import DuhamelError
+from duhamel.model.queries import QueryPair
 from duhamel.sim import measurement
 from duhamel.sim.answers import Answerer, Measured, check_measurable
-from duhamel.sim.engines import PATIENCE_SECONDS, Limits, choose_engine
-from duhamel.sim.paper.product_formula import predict_product_formula, run_product_formula
+from duhamel.sim.circuits import CircuitEngine
+from duhamel.sim.modes import ModesEngine
+from duhamel.sim.paper.instance import make_instance
+from duhamel.sim.paper.product_formula import forecast, run_instance
 from duhamel.sim.qasm import to_qasm
 from duhamel.sim.reference import explicit_system, reference
 from duhamel.sim.restoration import restored, restoring_plan
-from duhamel.sim.runs import Calls, Engine, Progress
+from duhamel.sim.run_costs import Limits, choose_engine
+from duhamel.sim.runs import Engine
 from duhamel.sim.unknown_norm import Sampler, Trial, told_the_norm
 
 #: The paper's names for the parameters of the product formula.
 _PRODUCT_FORMULA = {"r": "r", "N_p": "n_p", "L": "length", "N_q": "n_q"}
-_ENGINE_NOTES = {
-    "cirq": "Gates are noiseless and rotations exact; tables are rounded as counted. Leaves run "
-    "as their unitaries, so the circuit has fewer qubits than the estimate.",
-    "qsim": "As on cirq, but in single precision, which adds errors of 1e-5 to 1e-3.",
-    "modes": "No circuit ran: evolution and tables are exact, and the queries are the plan's.",
-}
-_RESTORED = (
-    "The solver's amplitude does not tell the norm of x. That comes from the amplitude of one "
-    "more kernel reflection, whose queries are not shown; --readout norm counts the cost."
-)
-_SAMPLED = "Every outcome was drawn from its exact distribution, with no faults."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -64,12 +59,11 @@ class Outcome:
     vector_error: float | None = None
     attempt_probability: float | None = None
     success_probability: float | None = None
-    queries: Calls
-    counted: Calls | None = None
+    queries: QueryPair
+    counted: QueryPair | None = None
     readout: Measured | None = None
     trial: Trial | None = None
     parameters: dict[str, Any] = field(repr=False)
-    assumptions: tuple[str, ...] = field(repr=False)
     circuit: cirq.Circuit | None = field(repr=False)
     qubit_order: tuple[cirq.Qid, ...] | None = field(repr=False)
 
@@ -99,14 +93,21 @@ class Outcome:
         return self.state, self.success_probability
 
 
+def engine_for(setup: Setup, name: str) -> Engine:
+    return ModesEngine(setup) if name == "modes" else CircuitEngine(setup, name)
+
+
 def simulate_setup(
     setup: Setup, engine_name: str | None, limits: Limits, seed: int | None, progress: Progress
 ) -> Outcome:
     rng, setup = measurement.generator(seed), told_the_norm(setup)
     check_measurable(setup)
-    name, engine = choose_engine(setup, engine_name, limits)
+    engine = functools.cache(functools.partial(engine_for, setup))
+    accuracy = "the tolerance" if setup.settings.reads_out else "eps"
+    remedy = f"Raise {accuracy} or the limits, or use --solver shortcut"
+    name = choose_engine(engine_name, lambda each: engine(each).forecast(), limits, remedy)
     simulate = _simulate_answer if setup.settings.reads_out else _simulate_state
-    return simulate(setup, name, engine, rng, progress)
+    return simulate(setup, name, engine(name), rng, progress)
 
 
 def _simulate_state(
@@ -119,27 +120,25 @@ def _simulate_state(
         plan = sampler.plan(trial.xi_top, trial.guess)
     else:
         run = engine.run(plan, progress)
-    state, notes = run.output / np.linalg.norm(run.output), [_ENGINE_NOTES[name]]
+    state = run.output / np.linalg.norm(run.output)
     if (restoring := restoring_plan(setup)) is None:
         factor = complex(np.vdot(state, run.branch * plan.restoration()))
     else:
         factor = restored(state, engine.run(restoring, lambda _: None).branch, restoring)
-        notes.append(_RESTORED)
     size, counts = np.linalg.norm(truth.solution), count(setup.solver_for(plan))
     return Outcome(
         engine=name,
         qubits=len(run.exported.qubits) if run.exported else engine.forecast().qubits,
         state=state * np.exp(1j * np.angle(factor)),
         x=state * factor * truth.unit,
-        state_error=state_distance(state, truth.solution / size),
+        state_error=measurement.state_distance(state, truth.solution / size),
         vector_error=float(np.linalg.norm(state * factor - truth.solution) / size),
         attempt_probability=float(np.linalg.norm(run.branch) ** 2),
         success_probability=float(np.linalg.norm(run.output) ** 2),
         queries=run.calls,
-        counted=Calls(int(counts.A), int(counts.b)),
+        counted=QueryPair(int(counts.A), int(counts.b)),
         trial=trial,
         parameters=plan.parameters(),
-        assumptions=tuple(notes),
         circuit=run.exported and run.exported.circuit,
         qubit_order=tuple(run.exported.qubits) if run.exported else None,
     )
@@ -158,7 +157,6 @@ def _simulate_answer(
         counted=answerer.counted(machine),
         readout=measured,
         parameters=machine.history[-1][0].plan.parameters(),
-        assumptions=(_ENGINE_NOTES[name], _SAMPLED),
         circuit=longest and longest.circuit,
         qubit_order=tuple(longest.qubits) if longest else None,
     )
@@ -172,22 +170,12 @@ def simulate_product_formula(
     for name, value in setup.settings.overrides.items():
         one_of("parameter of the product formula", name, _PRODUCT_FORMULA)
         parameters[_PRODUCT_FORMULA[name]] = value  # type: ignore[assignment]
-    if engine is None:
-        cost = predict_product_formula(system.matrix, system.rhs, engine="cirq", **parameters)
-        quick = cost.seconds <= min(PATIENCE_SECONDS, limits.seconds)
-        engine = "cirq" if quick and cost.bytes <= limits.gigabytes * 1e9 else "modes"
-    result = run_product_formula(
-        system.matrix,
-        system.rhs,
-        engine=engine,
-        progress=progress,
-        max_seconds=limits.seconds,
-        max_bytes=limits.gigabytes * 1e9,
-        **parameters,
-    )
+    instance = make_instance(system.matrix, system.rhs, **parameters)
+    remedy = "Lower N_p or N_q, or raise the limits"
+    engine = choose_engine(engine, functools.partial(forecast, instance), limits, remedy)
+    result = run_instance(instance, engine=engine, progress=progress)
     used = result.parameters
     named = {name: getattr(used, own) for name, own in _PRODUCT_FORMULA.items()}
-    counted = "Queries to A are controlled exponentials of A. The state error keeps the phase."
     return Outcome(
         engine=engine,
         qubits=result.qubits,
@@ -197,14 +185,8 @@ def simulate_product_formula(
         vector_error=result.vector_error,
         attempt_probability=result.success_probability,
         success_probability=result.success_probability,
-        queries=Calls(result.controlled_exponentials, 1),
+        queries=QueryPair(result.controlled_exponentials, 1),
         parameters={**named, "steps": used.steps, "T": used.time, "R": used.radius},
-        assumptions=(*result.assumptions, counted),
         circuit=result.circuit,
         qubit_order=result.qubit_order,
     )
-
-
-def state_distance(first: NDArray, second: NDArray) -> float:
-    """The distance between unit vectors, up to a global phase."""
-    return float(np.linalg.norm(first - second * np.exp(1j * np.angle(np.vdot(second, first)))))

@@ -14,7 +14,7 @@ from duhamel.bloqs._framework.action import X
 from duhamel.bloqs._framework.atoms import rotation_matrix
 from duhamel.bloqs.primitives.unitaries import halve
 from duhamel.model.maths.kernel import Complexes, Reals
-from duhamel.sim.fusion import Block, multiplexors
+from duhamel.sim.fusion import FusedBlock, multiplexors
 from duhamel.sim.gate_tree import MatrixOp
 
 #: A smaller angle is rounding error.
@@ -70,9 +70,9 @@ def _one_target(gates: list[MatrixOp]) -> list[MatrixOp]:
     return _one_target(before) + middle + _one_target(after)
 
 
-def _multiplexor(block: Block) -> Iterator[Instruction]:
+def _multiplexor(block: FusedBlock) -> Iterator[Instruction]:
     selectors = (*(qubit for qubit, _ in block.controls), *block.selectors)
-    table = Block(block.gates, (), selectors, block.targets).table()
+    table = FusedBlock(block.gates, (), selectors, block.targets).table()
     if block.targets:
         yield from _select(table.reshape(-1, 2, 2), selectors, block.targets[0])
     else:

@@ -4,21 +4,23 @@ All that reaches the decisions here is the outcome of a flag, drawn at the engin
 """
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from duhamel.bloqs.assembly import Setup
+from duhamel.estimators.setup import Setup
+from duhamel.model.attempts.attempt import Progress
 from duhamel.model.errors import DuhamelError
 from duhamel.model.norm_search.path import PathStep
 from duhamel.model.norm_search.search import Search
-from duhamel.model.planning.access import PAST_THE_LADDER, is_open
+from duhamel.model.planning.cases import cases_of
 from duhamel.model.planning.plan import Plan
-from duhamel.model.planning.request import Request
+from duhamel.model.planning.told import left_open
+from duhamel.model.queries import QueryPair
 from duhamel.sim.probes import Probes
 from duhamel.sim.reference import reference
-from duhamel.sim.runs import Calls, Engine, Progress, Run
+from duhamel.sim.runs import Engine, Run
 
 _MAX_GUESSES = 100_000
 
@@ -32,34 +34,35 @@ class Trial:
     tries: int
     xi_top: float | None
     guess: float | None
-    queries: Calls
+    queries: QueryPair
 
 
-class Found(NamedTuple):
+class SearchOutcome(NamedTuple):
     """The top of the range that a sampled search found, and what the search took."""
 
     top: float
     probes: int
-    queries: Calls
+    queries: QueryPair
 
 
 class Searcher:
     """Draws runs of one search. Each probe is simulated once, however often it is drawn."""
 
-    def __init__(self, setup: Setup, search: Search, request: Request, engine: str) -> None:
-        self._search, self._request = search, request
+    def __init__(self, setup: Setup, search: Search, engine: str) -> None:
+        self._search, self._request = search, setup.answer.told
         self._probe = functools.cache(Probes(setup, engine))
 
-    def draw(self, rng: np.random.Generator) -> Found:
-        spent = np.zeros(2, dtype=object)
+    def draw(self, rng: np.random.Generator) -> SearchOutcome:
+        spent = QueryPair()
 
         def successes(step: PathStep, guess: float) -> int:
+            nonlocal spent
             probability, calls = self._probe(step, guess)
-            spent[:] += step.vote.probes * np.array(calls, dtype=object)
+            spent = spent.plus(calls, step.vote.probes)
             return int(rng.binomial(step.vote.probes, min(probability, 1)))
 
         top = self._search.run(self._request, successes)
-        return Found(top, self._search.probes, Calls(*map(int, spent)))
+        return SearchOutcome(top, self._search.probes, spent)
 
 
 class Sampler:
@@ -67,9 +70,7 @@ class Sampler:
 
     def __init__(self, setup: Setup, name: str, engine: Engine, progress: Progress) -> None:
         self._strategy = strategy = setup.strategy
-        self._searcher = None
-        if strategy.search is not None and strategy.told is not None:
-            self._searcher = Searcher(setup, strategy.search, strategy.told, name)
+        self._searcher = strategy.search and Searcher(setup, strategy.search, name)
         self._run = functools.cache(lambda top, guess: engine.run(self.plan(top, guess), progress))
 
     def plan(self, top: float | None, guess: float | None) -> Plan:
@@ -80,27 +81,31 @@ class Sampler:
         strategy, guess = self._strategy, None
         if strategy.success_probability == 0:
             raise DuhamelError("With the parameters that were set, no success is guaranteed.")
-        top, probes, calls = self._searcher.draw(rng) if self._searcher else (None, 0, Calls(0, 0))
-        foot, spent = self.plan(top, None).request.xi_low, np.array(calls, dtype=object)
+        top, probes, spent = self._searcher.draw(rng) if self._searcher else (None, 0, QueryPair())
+        lowest = self.plan(top, None).request.xi_low
         for tries in range(1, (strategy.runs if self._searcher else _MAX_GUESSES) + 1):  # noqa: B007
             if strategy.guesses:
                 ratios, weights = zip(*strategy.guesses, strict=True)
-                guess = foot * float(rng.choice(ratios, p=weights))
+                guess = lowest * float(rng.choice(ratios, p=weights))
             run, outcome = self._run(top, guess), rng.random()
-            spent += run.calls
+            spent = spent.plus(run.calls)
             if outcome >= run.first_probability:
-                spent -= run.filter_calls
+                spent = spent.plus(run.filter_calls, -1)
             if succeeded := bool(outcome < np.linalg.norm(run.output) ** 2):
                 break
-        return Trial(succeeded, probes, tries, top, guess, Calls(*map(int, spent))), run
+        return Trial(succeeded, probes, tries, top, guess, spent), run
 
 
 def told_the_norm(setup: Setup) -> Setup:
-    """The setup to run, where the one that was costed stands for any norm.
+    """The setup to run, where the one that was costed is a worst case over xi or its estimate.
 
-    It has the same counts, and is lifted to the norm that a simulation can find directly.
+    If the true norm is outside that case's range, the lowest plan is lifted to hold it.
     """
-    if not is_open(setup.problem, setup.settings):
+    if left_open(setup.bounds, setup.settings) is None:
         return setup
-    xi = float(np.linalg.norm(reference(setup).solution)) / setup.access.alpha
-    return Setup.of(replace(setup.problem, xi_range=(xi, xi)), setup.settings, PAST_THE_LADDER)
+    xi, told = float(np.linalg.norm(reference(setup).solution)), setup.answer.told
+    if told.xi_low <= xi <= told.xi_high:
+        return setup
+    lowest = cases_of(setup.bounds, setup.settings, setup.access)[0].ranges[0]
+    ratio = lowest.request.xi_high / lowest.request.xi_low
+    return Setup.planned(setup, setup.settings, lowest.starting_at(xi / ratio))

@@ -3,7 +3,13 @@
 from typing import TYPE_CHECKING, Any
 
 from duhamel.cli.groups import given, refuse
-from duhamel.cli.options import Bounds, Choice, Machine, Plan, Source
+from duhamel.cli.options import (
+    BoundsOptions,
+    HardwareOptions,
+    PlanOptions,
+    ProblemOptions,
+    SolverOptions,
+)
 from duhamel.model.errors import DuhamelError
 
 if TYPE_CHECKING:
@@ -12,11 +18,11 @@ if TYPE_CHECKING:
 
 
 def arguments_of(
-    source: Source,
-    bounds: Bounds,
-    plan: Plan,
-    choice: Choice,
-    machine: Machine | None,
+    source: ProblemOptions,
+    bounds: BoundsOptions,
+    plan: PlanOptions,
+    choice: SolverOptions,
+    machine: HardwareOptions | None,
 ) -> dict[str, Any]:
     """The keywords of `duhamel.estimate`. What is quick to check comes before any file is read."""
     _check_problem(source, bounds, plan)
@@ -45,7 +51,9 @@ def arguments_of(
     return {"problem": problem, **options}
 
 
-def files_read(source: Source, plan: Plan, machine: Machine) -> tuple[str | None, ...]:
+def files_read(
+    source: ProblemOptions, plan: PlanOptions, machine: HardwareOptions
+) -> tuple[str | None, ...]:
     """Whatever may name an input file, which no output may replace."""
     return source.matrix, source.rhs, machine.hardware, (plan.readout or "").partition(":")[2]
 
@@ -64,7 +72,7 @@ def number(text: str, expected: str) -> float:
         raise DuhamelError(f"{expected}, not {text!r}.") from None
 
 
-def _check_problem(source: Source, bounds: Bounds, plan: Plan) -> None:
+def _check_problem(source: ProblemOptions, bounds: BoundsOptions, plan: PlanOptions) -> None:
     ways = given(
         {"a matrix file": source.matrix, "--example": source.example, "--kappa": bounds.kappa}
     )
@@ -82,7 +90,9 @@ def _check_problem(source: Source, bounds: Bounds, plan: Plan) -> None:
         refuse({**vars(source), "example": None}, "applies only to a matrix file")
 
 
-def _problem(source: Source, bounds: Bounds, plan: Plan, xi: float | None) -> "Problem":
+def _problem(
+    source: ProblemOptions, bounds: BoundsOptions, plan: PlanOptions, xi: float | None
+) -> "Problem":
     from duhamel.problems.problem import Problem
 
     if source.example is not None:
@@ -101,7 +111,7 @@ def _problem(source: Source, bounds: Bounds, plan: Plan, xi: float | None) -> "P
     )
 
 
-def hardware_of(machine: Machine) -> "Hardware":
+def hardware_of(machine: HardwareOptions) -> "Hardware":
     from duhamel.estimators.hardware import resolve_hardware
 
     changes = given(machine)

@@ -19,16 +19,16 @@ from duhamel.cli.options import (
     PLAN,
     PROBLEM,
     RUN,
-    Bounds,
-    Choice,
+    BoundsOptions,
     Engine,
-    Machine,
-    Output,
-    Plan,
+    HardwareOptions,
+    OutputOptions,
+    PlanOptions,
     PlotFile,
-    Run,
+    ProblemOptions,
+    RunOptions,
     Simulation,
-    Source,
+    SolverOptions,
     option,
 )
 from duhamel.cli.simulation_arguments import simulation_arguments
@@ -72,12 +72,12 @@ def root(
 
 @command
 def estimate(
-    source: Source,
-    bounds: Bounds,
-    plan: Plan,
-    choice: Choice,
-    machine: Machine,
-    output: Output,
+    source: ProblemOptions,
+    bounds: BoundsOptions,
+    plan: PlanOptions,
+    choice: SolverOptions,
+    machine: HardwareOptions,
+    output: OutputOptions,
     plot: PlotFile = None,
 ) -> None:
     """Count the queries, gates, qubits and runtime of an answer."""
@@ -90,29 +90,29 @@ def estimate(
 
 @command
 def compare(
-    source: Source,
-    bounds: Bounds,
-    plan: Plan,
-    machine: Machine,
-    output: Output,
+    source: ProblemOptions,
+    bounds: BoundsOptions,
+    plan: PlanOptions,
+    machine: HardwareOptions,
+    output: OutputOptions,
     plot: PlotFile = None,
 ) -> None:
     """Estimate every solver, and name the cheapest."""
     target = destination_of(output, plot=plot, inputs=files_read(source, plan, machine))
     with progress_bar("Comparing"):
-        result = duhamel.compare(**arguments_of(source, bounds, plan, Choice(), machine))
+        result = duhamel.compare(**arguments_of(source, bounds, plan, SolverOptions(), machine))
         report, files = result.report(target.format), target.files_of(result)
     target.deliver(report, files)
 
 
 @command
 def sweep(
-    source: Source,
-    bounds: Bounds,
-    plan: Plan,
-    choice: Choice,
-    machine: Machine,
-    output: Output,
+    source: ProblemOptions,
+    bounds: BoundsOptions,
+    plan: PlanOptions,
+    choice: SolverOptions,
+    machine: HardwareOptions,
+    output: OutputOptions,
     over: Annotated[
         list[str] | None,
         option(
@@ -136,7 +136,7 @@ def sweep(
 
 @command
 def complexity(
-    output: Output,
+    output: OutputOptions,
     solver: Annotated[
         str | None, option(PLAN, "NAME", "paper (default), tuned, filtered, qsvt or shortcut.")
     ] = None,
@@ -172,11 +172,11 @@ def complexity(
 
 @command
 def simulate(
-    source: Source,
-    plan: Plan,
-    choice: Choice,
-    run: Run,
-    output: Output,
+    source: ProblemOptions,
+    plan: PlanOptions,
+    choice: SolverOptions,
+    run: RunOptions,
+    output: OutputOptions,
     save_circuit: Annotated[
         str | None, option(OUTPUT, "FILE", "Also save the circuit: Cirq .json or OpenQASM .qasm.")
     ] = None,
@@ -185,7 +185,7 @@ def simulate(
     """Run the counted circuit, beside a direct solve."""
     if kappa is not None or (source.matrix is None and source.example is None):
         raise DuhamelError("A simulation needs a system itself: a matrix file or --example NAME.")
-    inputs = (*files_read(source, plan, Machine()), run.observable)
+    inputs = (*files_read(source, plan, HardwareOptions()), run.observable)
     target = destination_of(output, also=[save_circuit], inputs=inputs)
     with progress_bar("Simulating") as progress:
         arguments = simulation_arguments(source, plan, choice, run, save_circuit)
@@ -202,7 +202,7 @@ def rerun(
         str,
         typer.Argument(metavar="FILE", help="A report saved as JSON.", rich_help_panel=PROBLEM),
     ],
-    output: Output,
+    output: OutputOptions,
 ) -> None:
     """Redo a saved result, and show what changed."""
     target = destination_of(output, inputs=(file,))
@@ -213,7 +213,7 @@ def rerun(
 
 @command
 def reproduce(
-    output: Output,
+    output: OutputOptions,
     engine: Annotated[
         Engine | None, option(RUN, "NAME", "cirq (default), qsim, or modes, which runs no circuit.")
     ] = None,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from duhamel.cli.options import Output
+from duhamel.cli.options import OutputOptions
 from duhamel.cli.streams import show
 from duhamel.model.errors import DuhamelError
 from duhamel.reports import checked, format_for, image_format
@@ -39,7 +39,7 @@ class Destination:
 
 
 def destination_of(
-    output: Output,
+    output: OutputOptions,
     *,
     plot: str | None = None,
     also: Iterable[str | None] = (),

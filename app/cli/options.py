@@ -37,7 +37,7 @@ PlotFile = Annotated[str | None, option(OUTPUT, "FILE", "Also draw a .png, .pdf 
 
 
 @dataclass(frozen=True)
-class Source:
+class ProblemOptions:
     """A system that is stored or built in."""
 
     matrix: Annotated[
@@ -74,7 +74,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Bounds:
+class BoundsOptions:
     """Black-box oracles. The names are those of `Problem.from_bounds`."""
 
     kappa: Annotated[
@@ -94,7 +94,7 @@ class Bounds:
 
 
 @dataclass(frozen=True)
-class Plan:
+class PlanOptions:
     """The choices that every solver takes. The names are those of `Settings`."""
 
     readout: Annotated[
@@ -157,7 +157,7 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Choice:
+class SolverOptions:
     """One solver, and any of its parameters."""
 
     solver: Solver = None
@@ -168,7 +168,7 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Machine:
+class HardwareOptions:
     """The hardware. The names are those of `resolve_hardware`."""
 
     hardware: Annotated[
@@ -194,7 +194,7 @@ class Machine:
 
 
 @dataclass(frozen=True)
-class Run:
+class RunOptions:
     """A simulation. The names are those of `duhamel.simulate`."""
 
     engine: Annotated[
@@ -223,7 +223,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Output:
+class OutputOptions:
     """Where the report goes, and how."""
 
     format: Annotated[

@@ -4,13 +4,23 @@ from typing import Any
 
 from duhamel.cli.arguments import arguments_of
 from duhamel.cli.groups import given, refuse
-from duhamel.cli.options import Bounds, Choice, Plan, Run, Source
+from duhamel.cli.options import (
+    BoundsOptions,
+    PlanOptions,
+    ProblemOptions,
+    RunOptions,
+    SolverOptions,
+)
 from duhamel.model.errors import DuhamelError
 from duhamel.reports import circuit_format
 
 
 def simulation_arguments(
-    source: Source, plan: Plan, choice: Choice, run: Run, save_circuit: str | None
+    source: ProblemOptions,
+    plan: PlanOptions,
+    choice: SolverOptions,
+    run: RunOptions,
+    save_circuit: str | None,
 ) -> dict[str, Any]:
     options = given(run)
     if run.circuit == "product-formula":
@@ -28,4 +38,4 @@ def simulation_arguments(
         circuit_format(save_circuit)
         if options.setdefault("engine", "cirq") == "modes":
             raise DuhamelError("The modes engine builds no circuit to save. Use --engine cirq.")
-    return arguments_of(source, Bounds(), plan, choice, None) | options
+    return arguments_of(source, BoundsOptions(), plan, choice, None) | options

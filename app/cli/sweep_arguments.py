@@ -5,7 +5,13 @@ from typing import Any
 
 from duhamel.cli.arguments import arguments_of, hardware_of, number
 from duhamel.cli.groups import refuse
-from duhamel.cli.options import Bounds, Choice, Machine, Plan, Source
+from duhamel.cli.options import (
+    BoundsOptions,
+    HardwareOptions,
+    PlanOptions,
+    ProblemOptions,
+    SolverOptions,
+)
 from duhamel.model.errors import DuhamelError
 
 _FORM = (
@@ -14,7 +20,12 @@ _FORM = (
 
 
 def sweep_arguments(
-    ranges: list[str], source: Source, bounds: Bounds, plan: Plan, choice: Choice, machine: Machine
+    ranges: list[str],
+    source: ProblemOptions,
+    bounds: BoundsOptions,
+    plan: PlanOptions,
+    choice: SolverOptions,
+    machine: HardwareOptions,
 ) -> dict[str, Any]:
     """A range of kappa names the problem by itself, and replaces any --kappa."""
     if not ranges:
@@ -22,7 +33,7 @@ def sweep_arguments(
     parsed = [_range(text) for text in ranges]
     stored = source.matrix is not None or source.example is not None
 
-    from duhamel.estimators.axes import axis_name
+    from duhamel.estimates.axes import axis_name
 
     over: dict[str, tuple[Any, ...]] = {}
     for written, values in parsed:
@@ -44,8 +55,8 @@ def _range(text: str) -> tuple[str, str]:
     return name, rest
 
 
-def _values(name: str, text: str, machine: Machine) -> tuple[Any, ...]:
-    from duhamel.estimators.axes import AXES, spaced
+def _values(name: str, text: str, machine: HardwareOptions) -> tuple[Any, ...]:
+    from duhamel.estimates.axes import AXES, spaced
 
     items = [item.strip() for item in text.split(",")]
     if name == "hardware":

@@ -1,21 +1,19 @@
 """How reports speak of the answer that is costed."""
 
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
 from duhamel.reports.document import Block, Table
 from duhamel.reports.numbers import exact, in_columns, up, up_within
+from duhamel.results.estimate import Estimate
 
-if TYPE_CHECKING:
-    from duhamel.estimators.estimate import Estimate
-
-_NAMES = {
+NAMES = {
+    "state": "one solution state",
     "norm": "the norm of x",
     "mean": "the mean of x",
-    "entry": "entry {} of x",
+    "entry": "an entry of x",
     "overlap": "the overlap of c with x",
     "observable": "the mean of the observable",
-    "samples": "drawing {} from x",
+    "samples": "drawing samples from x",
     "vector": "all of x",
 }
 _ERRORS = {
@@ -37,8 +35,8 @@ def name(readout: str) -> str:
     """What a value of --readout asks for, in lower case."""
     kind, _, argument = readout.partition(":")
     if kind == "samples":
-        argument = f"{int(argument):,} sample{'s' * (argument != '1')}"
-    return _NAMES[kind].format(argument)
+        return f"drawing {int(argument):,} sample{'s' * (argument != '1')} from x"
+    return f"entry {argument} of x" if kind == "entry" else NAMES[kind]
 
 
 def fraction(value: float) -> str:
@@ -46,18 +44,18 @@ def fraction(value: float) -> str:
     return exact(value) if value < 1e-4 else f"{(Decimal(repr(value)) * 100).normalize():f}%"
 
 
-def subject(result: "Estimate") -> str:
+def subject(result: Estimate) -> str:
     """What the cost buys, as the subject of "takes", in lower case."""
     readout = result.readout
     if readout is None or readout.tolerance is None or readout.confidence is None:
-        return "one solution state"
+        return NAMES["state"]
     return (
         f"{name(result.inputs['readout'])} to {fraction(readout.tolerance)}, at "
         f"{fraction(readout.confidence)} confidence,"
     )
 
 
-def facts(result: "Estimate") -> list[tuple[str, str]]:
+def facts(result: Estimate) -> list[tuple[str, str]]:
     """The lines of a summary that say how the answer is read out."""
     readout = result.readout
     if readout is None or readout.tolerance is None or readout.confidence is None:
@@ -79,7 +77,7 @@ def facts(result: "Estimate") -> list[tuple[str, str]]:
     ]
 
 
-def budget(result: "Estimate", of: str = "") -> list[Block]:
+def budget(result: Estimate, of: str = "") -> list[Block]:
     """The tables of the answer's tolerance and risk."""
     readout = result.readout
     if readout is None or readout.tolerance is None or readout.confidence is None:

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from qualtran import Bloq
 from qualtran.resource_counting import get_bloq_callee_counts, get_cost_value
@@ -11,9 +11,7 @@ from duhamel.bloqs._framework.counts import QueriesAndGates, queried_oracle, unw
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.reports.document import Table
 from duhamel.reports.numbers import in_columns, up
-
-if TYPE_CHECKING:
-    from duhamel.estimators.estimate import Estimate
+from duhamel.results.estimate import Estimate
 
 _COLUMNS = {
     "A": "queries to A",
@@ -47,7 +45,7 @@ def call_tree(bloq: Bloq) -> CallNode:
     return _node(str(bloq) if name == OTHER else name, {bloq: 1}, {})
 
 
-def call_graph(result: "Estimate") -> Table:
+def call_graph(result: Estimate) -> Table:
     note = (
         "Totals for one call of the top bloq, each row including those below it. Inverted and "
         "controlled calls count with the plain ones. Only bloqs that query an oracle are opened."

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from duhamel.model.errors import DuhamelError
-from duhamel.model.record import VERSION
+from duhamel.record import VERSION
 
 #: Journals refuse Type 3 fonts. The salt makes the identifiers in an SVG the same on every run.
 _STYLE: Any = {"pdf.fonttype": 42, "svg.hashsalt": "duhamel", "svg.fonttype": "path"}
@@ -26,6 +26,10 @@ class NotebookFigure(Figure):
 
     def _repr_png_(self) -> bytes:
         return image(self, "png", dpi=100)
+
+
+#: Two colours that readers with any common colour blindness can tell apart.
+BLUE, ORANGE = "#0072B2", "#D55E00"
 
 
 def panels(ax: Any, shape: tuple[int, int], size: tuple[float, float]) -> tuple[Figure, list[Axes]]:

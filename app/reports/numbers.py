@@ -47,7 +47,7 @@ def exact(value: float) -> str:
     return near(value, 17)
 
 
-def in_full(count: int) -> str:
+def in_full(count: float) -> str:
     """A count that is to be compared digit by digit."""
     return f"{count:,}"
 

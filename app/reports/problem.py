@@ -1,15 +1,11 @@
 """The lines of a report that describe the system, its form and its encoding."""
 
-from typing import TYPE_CHECKING
-
+from duhamel.model.linalg.system import LeastSquares
 from duhamel.reports.numbers import near, roughly, size
-
-if TYPE_CHECKING:
-    from duhamel.estimators.estimate import Estimate
-    from duhamel.problems.descriptions import LeastSquares
+from duhamel.results.estimate import Estimate
 
 
-def describe_problem(result: "Estimate") -> list[tuple[str, str]]:
+def describe_problem(result: Estimate) -> list[tuple[str, str]]:
     problem = result.problem
     lines = [("Problem", f"{problem.name}: {_shape(result)}")]
     if problem.least_squares is not None:
@@ -24,12 +20,12 @@ def describe_problem(result: "Estimate") -> list[tuple[str, str]]:
     return [*lines, ("Oracle", f"{problem.encoding}: {_scales(result)}")]
 
 
-def form_name(result: "Estimate") -> str:
+def form_name(result: Estimate) -> str:
     form = result.problem.reformulation
     return "none" if form is None else form.name
 
 
-def _shape(result: "Estimate") -> str:
+def _shape(result: Estimate) -> str:
     problem, squares = result.problem, result.problem.least_squares
     shape = f"{size(problem.dimension)} rows"
     if squares is not None:
@@ -43,7 +39,7 @@ def _shape(result: "Estimate") -> str:
     return ", ".join(figures)
 
 
-def _rank(squares: "LeastSquares") -> str:
+def _rank(squares: LeastSquares) -> str:
     parts = ["not known" if squares.rank is None else size(squares.rank)]
     if squares.threshold is not None:
         parts[0] += (
@@ -55,7 +51,7 @@ def _rank(squares: "LeastSquares") -> str:
     return "; ".join([*parts, f"b {'is' if squares.consistent else known} in the range of A"])
 
 
-def _scales(result: "Estimate") -> str:
+def _scales(result: Estimate) -> str:
     """kappa and alpha xi are what --kappa and --xi take for the same system."""
     problem = result.problem
     scales = f"alpha {near(problem.alpha)}, kappa {near(problem.kappa)}"

@@ -6,7 +6,7 @@ from typing import Any
 
 from duhamel.estimators.hardware import PRESETS
 from duhamel.model.planning.settings import Settings
-from duhamel.model.record import VERSION, plain
+from duhamel.record import plain
 from duhamel.reports.document import Detail, Facts, flattened
 
 _ON_PAPER_ONLY = re.compile("sha256|^hardware ")
@@ -23,8 +23,7 @@ _DEFAULTS = {
 
 def provenance(result: Any, detail: Detail, inputs: Mapping[str, Any] | None = None) -> Facts:
     """All the inputs or, on a screen, those that are not defaults."""
-    made_by = f"Duhamel {getattr(result, 'version', VERSION)}"
-    inputs = inputs or getattr(result, "inputs", result)
+    made_by, inputs = f"Duhamel {result.version}", inputs or result.inputs
     given = {key: value for key, value in flattened(inputs).items() if value is not None}
     if detail > Detail.SCREEN:
         groups: dict[str, list[str]] = {}

@@ -1,4 +1,4 @@
-"""The results that users get: those of the layers below, able to print and save themselves.
+"""The results that users get, which can print and save themselves.
 
 Each has a module of its own, so that an estimate loads neither the simulators nor the formulas.
 """

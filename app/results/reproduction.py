@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from duhamel.model.record import record
 from duhamel.printable import Plottable
+from duhamel.record import fields_of, record
 from duhamel.reports.files import make_folder, write_atomically
 from duhamel.sim.paper import reproduce
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Reproduction(Plottable, reproduce.Reproduction):
+class Reproduction(Plottable, reproduce.PaperResults):
     """What `duhamel.reproduce` returns. `plot` draws the four panels of section 5."""
 
     kind = "reproduce"
@@ -29,7 +29,7 @@ class Reproduction(Plottable, reproduce.Reproduction):
     def save_figures(self, folder: str | os.PathLike) -> None:
         """Write the paper's two figures, as validation and kernel, each as .pdf and .png."""
         from duhamel.reports.images import image
-        from duhamel.reports.paper_figures import kernel_figure
+        from duhamel.reports.plots.reproduce import kernel_figure
 
         figures = {"validation": self.plot(), "kernel": kernel_figure()}
         files = {
@@ -42,5 +42,8 @@ class Reproduction(Plottable, reproduce.Reproduction):
             write_atomically(Path(folder, name), content)
 
     def to_dict(self) -> dict[str, Any]:
-        willow = self.willow and self.willow.to_dict()
-        return record("reproduce", **super().to_dict(), willow=willow, inputs=self.inputs)
+        rows = [{**row.ours._asdict(), "published": row.published} for row in self.rows]
+        refinement = [{**vars(quote), "agrees": quote.agrees} for quote in self.refinement]
+        entries = fields_of(self) | {"agrees": self.agrees, "rows": rows, "refinement": refinement}
+        entries["willow"] = self.willow and self.willow.to_dict()
+        return record("reproduce", **entries, inputs=self.inputs)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from duhamel.model.record import record
 from duhamel.printable import Printable
+from duhamel.record import record
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 
 from duhamel.model.errors import DuhamelError
 from duhamel.model.planning.settings import Settings
-from duhamel.model.record import SCHEMA
+from duhamel.record import SCHEMA
 from duhamel.results.rerun import Rerun
 from duhamel.saved.values import formula, rebuilt
 
@@ -70,7 +70,7 @@ def _restored(data: Data) -> Any:
 
 
 def _estimate(data: Data) -> Any:
-    from duhamel.results.costs import Estimate
+    from duhamel.results.estimate import Estimate
 
     chance = data["success_probability"]
     filled = {
@@ -83,13 +83,13 @@ def _estimate(data: Data) -> Any:
 
 
 def _comparison(data: Data) -> Any:
-    from duhamel.results.costs import Comparison
+    from duhamel.results.tables import Comparison
 
     return rebuilt(Comparison, data, rows=tuple(map(_restored, data["rows"])))
 
 
 def _sweep(data: Data) -> Any:
-    from duhamel.results.sweep import Sweep
+    from duhamel.results.tables import Sweep
 
     points = tuple(row["point"] for row in data["rows"])
     return rebuilt(Sweep, data, points=points, rows=tuple(map(_restored, data["rows"])))

@@ -1,4 +1,4 @@
-"""From plain JSON back to typed values: the inverse of `duhamel.model.record.plain`."""
+"""From plain JSON back to typed values: the inverse of `duhamel.record.plain`."""
 
 import ast
 import dataclasses

@@ -2,8 +2,9 @@
 
 from unittest import mock
 
-from duhamel.estimators.hardware import PRESETS, PhysicalCost, cultivation, physical_cost
+from duhamel.estimators.hardware import PRESETS, PhysicalCost, cultivation
 from duhamel.estimators.hardware.factories import catalogue
+from setups import physical_cost
 
 LOGICAL_QUBITS = 200
 EXPONENTS = (6, 8, 10, 11, 12, 14)

@@ -3,11 +3,12 @@
 import numpy as np
 
 from duhamel import Problem
-from duhamel.bloqs.assembly import Setup
 from duhamel.model.planners import SOLVERS
 from duhamel.model.planning.settings import Settings
+from duhamel.sim.measurement import state_distance
 from duhamel.sim.modes import ModesEngine
-from duhamel.sim.simulation import state_distance
+from duhamel.sim.reference import reference
+from setups import setup_for
 from systems import stress_case
 
 SYSTEMS = 60
@@ -18,11 +19,11 @@ ROUNDING = 1e-13
 def _row(solver: str) -> str:
     errors, probabilities = [], []
     for arrays, options in map(stress_case, range(SYSTEMS)):
-        setup = Setup.of(Problem.from_arrays(*arrays), Settings(solver=solver, **options))
+        setup = setup_for(Problem.from_arrays(*arrays), Settings(solver=solver, **options))
         if setup.strategy.is_random:
             continue
-        engine, plan = ModesEngine(setup), setup.strategy.plan
-        output, solution = engine.run(plan, lambda _: None).output, engine.reference.solution
+        plan, solution = setup.strategy.plan, reference(setup).solution
+        output = ModesEngine(setup).run(plan, lambda _: None).output
         amplitude = np.linalg.norm(output)
         error = state_distance(output / amplitude, solution / np.linalg.norm(solution))
         if error > ROUNDING:

@@ -25,9 +25,11 @@ def _row(idea: str, **options: Any) -> str:
 
 def table() -> str:
     # The planner is called directly, so that no cache keeps a plan with the paper's coupling.
-    with mock.patch.multiple(tuned, _COUPLINGS=(1.0,), with_exact_weights=lambda plan: plan):
+    with mock.patch.multiple(tuned, _COUPLINGS=(1.0,), with_exact_weights=lambda plan, _: plan):
         plans = [tuned.plan_tuned(Request(KAPPA, XI, XI, float(eps))) for eps in TARGETS]
-    matched = _line("matched profiles in p and q", (plan.expected_queries()[0] for plan in plans))
+    matched = _line(
+        "matched profiles in p and q", (plan.queries(*plan.expected_runs()).A for plan in plans)
+    )
     plain = {"solver": "paper", "simulation": "gqsp"}
     rows = [
         f"| with | eps = {' | '.join(TARGETS)} |",

@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 
-from duhamel.estimators.symbolic.complexity import derive_complexity
 from duhamel.model.formulas.inputs import on_arrays
 from duhamel.model.formulas.table import has_formulas
 from duhamel.model.planners import SOLVERS, make_plan
 from duhamel.model.planning.request import Request
 from duhamel.reports.formulas import text
+from setups import derive_complexity
 
 KAPPAS, ERRORS = np.geomspace(1e3, 1e9, 7).tolist(), np.geomspace(1e-3, 1e-12, 28).tolist()
 
@@ -25,7 +25,8 @@ def _row(solver: str, precondition: str, reformulate: str) -> str:
         for kappa, eps in itertools.product(KAPPAS, ERRORS):
             xi = kappa**power
             request = Request(kappa, xi, xi, eps, precondition=precondition, definite=definite)
-            ratios.append(bound(kappa, xi, eps) / make_plan(solver, request).expected_queries()[0])
+            plan = make_plan(solver, request)
+            ratios.append(bound(kappa, xi, eps) / plan.queries(*plan.expected_runs()).A)
         return (
             f"{math.floor(100 * min(ratios)) / 100:.2f} to {math.ceil(100 * max(ratios)) / 100:.2f}"
         )

@@ -1,6 +1,6 @@
 """Expected queries to A over kappa with an unknown norm, as kappa grows."""
 
-from duhamel.estimators.quoted import quoted_bounds
+from duhamel.estimates.quoted import quoted_bounds
 from duhamel.model.planners import SOLVERS
 from tables.knowledge import per_kappa
 

@@ -2,7 +2,7 @@
 
 import abc
 import math
-from typing import Any
+from typing import Any, ClassVar
 
 from attrs import frozen
 from qualtran.bloqs.block_encoding import BlockEncoding
@@ -42,6 +42,11 @@ class Encoding(Routine, BlockEncoding):
         return 0.0
 
     @property
+    def floor(self) -> float:
+        """If A is definite, the eigenvalue of A / alpha that the block takes to 1."""
+        return 0.0
+
+    @property
     def registers(self) -> dict[str, Size]:
         return {"system": self.system_bitsize, "ancilla": self.ancilla_bitsize}
 
@@ -65,9 +70,13 @@ class Encoding(Routine, BlockEncoding):
 
 
 class Wrapper(Encoding):
-    """An encoding built on `operator`, whose normalisation and sizes it keeps unless it says."""
+    """An encoding built on `operator`, whose normalisation it keeps unless it says otherwise."""
 
     operator: Encoding
+
+    #: The qubits that it puts before the operator's own, in each register.
+    added_system: ClassVar[int] = 0
+    added_ancillas: ClassVar[int] = 0
 
     @property
     def alpha(self) -> Any:
@@ -79,34 +88,21 @@ class Wrapper(Encoding):
 
     @property
     def system_bitsize(self) -> Size:
-        return self.operator.system_bitsize
+        return self.operator.system_bitsize + self.added_system
 
     @property
     def ancilla_bitsize(self) -> Size:
-        return self.operator.ancilla_bitsize
+        return self.operator.ancilla_bitsize + self.added_ancillas
 
 
-@frozen(cache_hash=True)
-class InverseEncoding(Inverse, Encoding):
-    """The inverse of an encoding, which encodes the adjoint of its matrix."""
+class LikeInner(Wrapper):
+    """An encoding with the normalisation, the error, the sizes and the symmetry of `inner`."""
 
     inner: Encoding
 
     @property
-    def alpha(self) -> Any:
-        return self.inner.alpha
-
-    @property
-    def dropped(self) -> Any:
-        return self.inner.dropped
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.inner.system_bitsize
-
-    @property
-    def ancilla_bitsize(self) -> Size:
-        return self.inner.ancilla_bitsize
+    def operator(self) -> Encoding:  # type: ignore[override]
+        return self.inner
 
     @property
     def self_inverse(self) -> bool:
@@ -115,3 +111,10 @@ class InverseEncoding(Inverse, Encoding):
     @property
     def hermitian_block(self) -> bool | None:
         return self.inner.hermitian_block
+
+
+@frozen(cache_hash=True)
+class InverseEncoding(Inverse, LikeInner):
+    """The inverse of an encoding, which encodes the adjoint of its matrix."""
+
+    inner: Encoding

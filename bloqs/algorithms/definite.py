@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from attrs import frozen
@@ -14,10 +14,10 @@ from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.algorithms.preconditioner import HermitianPart
 from duhamel.bloqs.algorithms.schrodinger import Schrodingerization
-from duhamel.bloqs.algorithms.solver import AttemptCircuit, Oracles, attempt_circuit
+from duhamel.model.attempts.evolution import RootEvolution
+from duhamel.model.attempts.inversion import EdgeInversion
 from duhamel.model.maths.chebyshev import HEADROOM
 from duhamel.model.phases import qsvt_phases
-from duhamel.model.planning.definite_attempts import EdgeInversion, RootEvolution
 
 
 @frozen(cache_hash=True)
@@ -152,16 +152,5 @@ class RootSchrodingerization(Schrodingerization):
 
     @property
     def operator(self) -> Encoding:
-        assert isinstance(self.plan, RootEvolution)
         matrix = self.matrix if self.matrix.self_inverse else HermitianPart(self.matrix)
-        return SquareRoot(matrix, self.plan.floor)
-
-
-@attempt_circuit.register
-def _edge_inversion(attempt: EdgeInversion, oracles: Oracles) -> AttemptCircuit:
-    return AttemptCircuit(EdgeInversionAttempt(attempt, oracles.matrix, oracles.rhs))
-
-
-@attempt_circuit.register
-def _root_evolution(attempt: RootEvolution, oracles: Oracles) -> AttemptCircuit:
-    return AttemptCircuit(RootSchrodingerization(attempt, oracles.matrix, oracles.rhs))
+        return SquareRoot(matrix, cast(RootEvolution, self.plan).floor)

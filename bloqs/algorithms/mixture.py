@@ -23,12 +23,9 @@ class Mixture(Wrapper):
     tested: Size
     s: Any
 
+    added_ancillas = 1
     self_inverse = True
     component = "preconditioner"
-
-    @property
-    def ancilla_bitsize(self) -> Size:
-        return self.operator.ancilla_bitsize + 1
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         with c.always() as entry:

@@ -1,26 +1,36 @@
 """The two oracles. Wrapping a circuit in one of them makes each of its uses count as a query.
 
-The encodings and the adapters are imported where they are used, since they build on these classes.
+The adapters are imported where they are used, since they load much of Qualtran.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from attrs import field, frozen
 from numpy.typing import ArrayLike
 from qualtran import Bloq
 from qualtran.bloqs.block_encoding import BlockEncoding
-from scipy.sparse import csc_array
 
 from duhamel.bloqs._framework.arguments import Real, integer, positive
 from duhamel.bloqs._framework.atoms import BlackBox, Size
-from duhamel.bloqs._framework.block import Encoding
+from duhamel.bloqs._framework.block import Encoding, LikeInner
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
+from duhamel.bloqs.encodings.choose import Encodings, cheapest_encoding
+from duhamel.bloqs.encodings.rhs import prepare_rhs
+from duhamel.bloqs.encodings.stored import matrix_encodings
 from duhamel.model.errors import DuhamelError, SingularError
-from duhamel.model.linalg.arrays import clean_rhs
-from duhamel.problems.problem import Problem
+from duhamel.model.linalg.arrays import clean_matrix, clean_rhs
+from duhamel.model.linalg.matrix import Matrix, norm_bounds, qubits_for
+from duhamel.model.linalg.system import LinearSystem
+
+
+class Oracles(NamedTuple):
+    """U_A and O_b."""
+
+    matrix: Encoding
+    rhs: Routine
 
 
 def _own_encoding(encoding: BlockEncoding) -> Encoding:
@@ -40,18 +50,15 @@ def _own_preparation(preparation: Bloq) -> Routine:
     return adapt_preparation(preparation)
 
 
-def _problem_of(matrix: Any) -> Problem:
-    """A singular matrix is read as a least-squares problem, with a b that is in its range."""
-    if isinstance(matrix, Problem):
-        return matrix
+def _encodings_of(matrix: Any) -> Encodings:
+    """Those of an array, or of anything that lists its own."""
+    if hasattr(matrix, "encodings"):
+        return matrix.encodings()
     try:
-        return Problem.from_arrays(matrix)
+        return matrix_encodings(LinearSystem.from_arrays(matrix))
     except SingularError:
-        entries = csc_array(matrix)
-        if not entries.count_nonzero():
-            raise
-        column = entries[:, [abs(entries).sum(axis=0).argmax()]].toarray()
-        return Problem.from_arrays(matrix, column, least_squares=True)
+        entries = clean_matrix(matrix)
+        return matrix_encodings(Matrix.zero_padded(entries, norm_bounds(entries)[1]), exact=True)
 
 
 def as_encoding(encoding: BlockEncoding) -> Encoding:
@@ -67,7 +74,7 @@ def as_preparation(preparation: Bloq) -> Routine:
 
 
 @frozen(cache_hash=True)
-class MatrixOracle(Encoding):
+class MatrixOracle(LikeInner):
     """U_A, a block encoding of the matrix A. Each use of it counts as one query to A.
 
     `from_matrix` builds one for your matrix, and `black_box` stands for an unknown one. The other
@@ -95,17 +102,15 @@ class MatrixOracle(Encoding):
 
     @classmethod
     def from_matrix(cls, matrix: Any, *, encoding: str | None = None) -> "MatrixOracle":
-        """The encoding that `duhamel.estimate` would use, with exact rotations.
+        """One of the encodings that `duhamel.estimate` chooses from, with exact rotations.
 
         Args:
             matrix: A square array or sparse matrix, or a `duhamel.Problem`. If its size is
                 not a power of two, it is the top left corner of a block-diagonal matrix.
-            encoding: The name of an encoding, such as "dense". By default the cheapest is taken.
+            encoding: The name of an encoding, such as "dense". By default it is the one that
+                is cheapest in a typical solver.
         """
-        from duhamel.bloqs.encodings.access import oracles_of
-
-        oracle = oracles_of(_problem_of(matrix), encoding)[0].matrix
-        return oracle if isinstance(oracle, cls) else cls(oracle)
+        return cls(cheapest_encoding(_encodings_of(matrix), encoding))
 
     @classmethod
     def from_bloq(
@@ -153,28 +158,8 @@ class MatrixOracle(Encoding):
         return cls(BlackBoxEncoding(*sizes, bool(hermitian), *gates, alpha))
 
     @property
-    def alpha(self) -> Any:
-        return self.inner.alpha
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.inner.system_bitsize
-
-    @property
-    def ancilla_bitsize(self) -> Size:
-        return self.inner.ancilla_bitsize
-
-    @property
-    def self_inverse(self) -> bool:
-        return self.inner.self_inverse
-
-    @property
-    def hermitian_block(self) -> bool | None:
-        return self.inner.hermitian_block
-
-    @property
-    def dropped(self) -> Any:
-        return self.inner.dropped
+    def floor(self) -> float:
+        return self.inner.floor
 
     @property
     def title(self) -> str:
@@ -215,13 +200,11 @@ class RhsOracle(Routine):
     @classmethod
     def from_vector(cls, vector: ArrayLike) -> "RhsOracle":
         """The preparation of this vector, padded with zeros to a power of two, phase included."""
-        from duhamel.bloqs.encodings.rhs import prepare_rhs
-
         try:
             length = max(np.shape(vector), default=1)
         except ValueError:
             raise DuhamelError("b must be a vector of numbers, but its rows differ.") from None
-        return cls(prepare_rhs(clean_rhs(vector, length), max((length - 1).bit_length(), 1)))
+        return cls(prepare_rhs(clean_rhs(vector, length), qubits_for(length)))
 
     @classmethod
     def black_box(cls, n_qubits: Size, *, toffolis: Size = 0, t: Size = 0) -> "RhsOracle":
@@ -242,7 +225,7 @@ class RhsOracle(Routine):
 
 @frozen(cache_hash=True)
 class BlackBoxEncoding(Encoding):
-    """An unknown encoding, whose every use costs these gates."""
+    """An unknown encoding of the matrix `name`, whose every use costs these gates."""
 
     system_bitsize: Size
     ancilla_bitsize: Size
@@ -250,25 +233,27 @@ class BlackBoxEncoding(Encoding):
     toffolis: Size = 0
     t: Size = 0
     alpha: Any = 1
+    name: str = "A"
 
     title = "black box"
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         size = self.system_bitsize + self.ancilla_bitsize
-        c.do(BlackBox("A", size, self.toffolis, self.t), system, ancilla)
+        c.do(BlackBox(self.name, size, self.toffolis, self.t), system, ancilla)
 
 
 @frozen(cache_hash=True)
 class BlackBoxPreparation(Routine):
-    """An unknown preparation, whose every use costs these gates."""
+    """An unknown preparation of the vector `name`, whose every use costs these gates."""
 
     size: Size
     toffolis: Size = 0
     t: Size = 0
+    name: str = "b"
 
     @property
     def registers(self) -> dict[str, Size]:
         return {"target": self.size}
 
     def program(self, c: Tape, target: Wire) -> None:
-        c.do(BlackBox("b", self.size, self.toffolis, self.t), target)
+        c.do(BlackBox(self.name, self.size, self.toffolis, self.t), target)

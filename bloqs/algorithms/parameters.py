@@ -9,16 +9,16 @@ from qualtran.bloqs.block_encoding import BlockEncoding
 
 from duhamel.bloqs._framework.arguments import Real, has_symbols, positive, real
 from duhamel.bloqs.algorithms.oracles import as_encoding
+from duhamel.model.attempts.evolution import Evolution
 from duhamel.model.checks import one_of
-from duhamel.model.errors import DuhamelError
+from duhamel.model.errors import DuhamelError, attempted
 from duhamel.model.formulas import closed_form as forms
 from duhamel.model.maths.amplification import Schedule
-from duhamel.model.planning.access import Access
-from duhamel.model.planning.attempts import Evolution
+from duhamel.model.planning.bounds import Access, Bounds
+from duhamel.model.planning.cases import cases_of
 from duhamel.model.planning.request import MAX_EPS, MAX_KAPPA, MIN_EPS, PRECONDITION
 from duhamel.model.planning.settings import Settings
 from duhamel.model.readouts.planning import plan_answer
-from duhamel.problems.problem import Problem
 
 _SOLVER = "paper"
 #: A bound may be off by this factor through rounding alone.
@@ -131,9 +131,12 @@ def _planned(
         precondition=precondition,
         overrides=overrides or {},
     )
-    problem = Problem.from_bounds(max(alpha * inverse_norm, 1))
+    kappa, n = max(alpha * inverse_norm, 1), 1  # No parameter depends on the size of A.
+    bounds = Bounds(dimension=2**n, n_qubits=n, hermitian=True, inverse_norm=kappa, stated=True)
     access = Access(1, oracle.self_inverse, float(oracle.epsilon) / alpha, 0)
-    plan = plan_answer(problem, settings, access).strategy.plan
+    (case,) = cases_of(bounds, settings, access)
+    answers = attempted(lambda each: plan_answer(bounds, settings, access, each), case.ranges)
+    plan = min(answers, key=lambda answer: answer.expected_queries().A).strategy.plan
     return plan, plan.success_probability, plan.error_bound, {}
 
 

@@ -103,14 +103,11 @@ class Preconditioned(Wrapper):
     s: Real = field(converter=_factor)
     framed: bool = False
 
+    added_ancillas = 1
     self_inverse = False
 
     def __attrs_post_init__(self) -> None:
         check_same_size(self.operator.system_bitsize, self.rhs.registers["target"])
-
-    @property
-    def ancilla_bitsize(self) -> Size:
-        return self.operator.ancilla_bitsize + 1
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         c.do(self.operator, system, ancilla[1:])
@@ -145,11 +142,8 @@ class Dilation(Wrapper):
 
     operator: Encoding = field(converter=as_encoding)
 
+    added_system = 1
     self_inverse = True
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.operator.system_bitsize + 1
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         half, rest = system[0], system[1:]
@@ -169,11 +163,8 @@ class HermitianPart(Wrapper):
 
     operator: Encoding
 
+    added_ancillas = 1
     self_inverse = True
-
-    @property
-    def ancilla_bitsize(self) -> Size:
-        return self.operator.ancilla_bitsize + 1
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         with c.always() as plus:
@@ -205,11 +196,8 @@ class FramedDilation(Wrapper):
     operator: Encoding
     rhs: Routine
 
+    added_system = 1
     self_inverse = True
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.operator.system_bitsize + 1
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         with c.always() as frame:
@@ -249,19 +237,13 @@ class PreconditionedDilation(Wrapper):
     s: Real = field(converter=_factor)
     framed: bool = False
 
+    added_system = 1
+    added_ancillas = 1
     self_inverse = True
     component = "preconditioner"
 
     def __attrs_post_init__(self) -> None:
         check_same_size(self.operator.system_bitsize, self.rhs.registers["target"])
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.operator.system_bitsize + 1
-
-    @property
-    def ancilla_bitsize(self) -> Size:
-        return self.operator.ancilla_bitsize + 1
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         with c.always() as outer:

@@ -12,7 +12,6 @@ from duhamel.bloqs.primitives.bits import Bits, Precision
 from duhamel.bloqs.primitives.fourier import CentredQFT
 from duhamel.bloqs.primitives.states import PrepareInterval, PrepareState
 from duhamel.model.errors import DuhamelError
-from duhamel.model.maths.paper_profile import PaperProfile
 from duhamel.model.maths.profile import Profile
 
 
@@ -118,8 +117,8 @@ class RecoveryState(Routine):
     def program(self, c: Tape, q: Wire, p: Wire) -> None:
         profile, bits = self.profile, self.bits
         c.do(_state(profile, "recovery_q", profile.n_q, bits, real=False), q)
-        if isinstance(profile, PaperProfile):
-            c.do(PrepareInterval(profile.n_p, profile.nodes, profile.node_bits, bits), p)
+        if profile.interval is not None:
+            c.do(PrepareInterval(profile.n_p, *profile.interval, bits), p)
         else:
             c.do(_state(profile, "recovery_p", profile.n_p, bits, real=True), p)
         if profile.nodal:

@@ -1,4 +1,4 @@
-"""The singular value transformation, and what is made of it: the filter and the rival solvers."""
+"""The singular value transformation, and the filter and rival solvers that are built on it."""
 
 import functools
 import math
@@ -12,9 +12,10 @@ from duhamel.bloqs._framework.block import Encoding, Wrapper
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.algorithms.preconditioner import Preconditioned
+from duhamel.model.attempts.inversion import Inversion
+from duhamel.model.attempts.reflection import Projection, Reflection
 from duhamel.model.maths.chebyshev import chebyshev_coefficients
 from duhamel.model.phases import qsvt_phases
-from duhamel.model.planning.attempts import Inversion, Projection, Reflection
 
 Polynomial = Inversion | Projection | Reflection
 
@@ -107,7 +108,7 @@ class Transformation(Routine):
         return self.operator.ancilla_bitsize + int(self.s != 0)
 
     def program(self, c: Tape, system: Wire, work: Wire) -> None:
-        signal, ancilla, odd = work[0], work[1:], isinstance(self.polynomial, Inversion)
+        signal, ancilla, odd = work[0], work[1:], self.polynomial.odd
         operator, rhs, inner = self.operator, self.rhs, ancilla[int(self.s != 0) :]
         phases = c.data(lambda: _phases(self.polynomial))
 
@@ -184,12 +185,9 @@ class EnlargedMatrix(Wrapper):
 
     operator: Encoding
 
+    added_system = 1
     self_inverse = False
     component = "preconditioner"
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.operator.system_bitsize + 1
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         with c.always() as flip:
@@ -218,7 +216,7 @@ class GuessState(Routine):
 
 @frozen(cache_hash=True)
 class EnlargedRhs(Routine):
-    """Prepares (|0> + guess |1>) |b>, normalised, in one query and one rotation."""
+    """Prepares (|0> + guess |1>) |b>, normalised, in one query and at most one rotation."""
 
     rhs: Routine
     guess: Any
@@ -229,14 +227,15 @@ class EnlargedRhs(Routine):
 
     def program(self, c: Tape, target: Wire) -> None:
         c.do(self.rhs, target[1:])
-        c.do(GuessState(self.guess), target[0])
+        if self.guess != 0:
+            c.do(GuessState(self.guess), target[0])
 
 
 @frozen(cache_hash=True)
 class GuessAttempt(Routine):
     """A polynomial of the enlarged system, whose solution is (x, guess b), applied to |1>|b>.
 
-    A `Reflection` swings the state into the first half, so there the extra qubit is in `work`.
+    A `Reflection` moves the state into the first half, so there the extra qubit is in `work`.
     A `Projection` succeeds with a probability that compares the guess with the solution's norm,
     whatever the extra qubit holds, so there it is in `system`.
 
@@ -256,11 +255,11 @@ class GuessAttempt(Routine):
 
     @property
     def registers(self) -> dict[str, Size]:
-        sizes, moved = self.transformation.registers, int(isinstance(self.polynomial, Reflection))
+        sizes, moved = self.transformation.registers, int(self.polynomial.reflects)
         return {"system": sizes["system"] - moved, "work": sizes["work"] + moved}
 
     def program(self, c: Tape, system: Wire, work: Wire) -> None:
-        if isinstance(self.polynomial, Reflection):
+        if self.polynomial.reflects:
             system, work = c.join(work[0], system), work[1:]
         c.x(system[0])
         c.do(GuessState(self.guess).adjoint(), system[0])

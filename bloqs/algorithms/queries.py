@@ -1,6 +1,6 @@
 """The queries that a bloq makes."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 from qualtran import Bloq
@@ -8,16 +8,10 @@ from qualtran import Bloq
 from duhamel.bloqs._framework.arguments import has_symbols
 from duhamel.bloqs._framework.counts import count
 from duhamel.model.errors import DuhamelError
+from duhamel.model.queries import QueryPair
 
 
-class QueryCounts(NamedTuple):
-    """The queries to U_A and to O_b, as Python integers or Sympy expressions."""
-
-    A: Any
-    b: Any
-
-
-def query_counts(bloq: Bloq) -> QueryCounts:
+def query_counts(bloq: Bloq) -> QueryPair:
     """How often one use of a bloq calls each oracle, plain, inverted or controlled.
 
     The count comes from the call graph, so it is quick at any size. The bloq may be one of your
@@ -26,7 +20,7 @@ def query_counts(bloq: Bloq) -> QueryCounts:
     if not isinstance(bloq, Bloq):
         raise DuhamelError(f"Expected a Qualtran bloq, not a {type(bloq).__name__}.")
     counts = count(bloq)
-    return QueryCounts(_tidy(counts.A), _tidy(counts.b))
+    return QueryPair(_tidy(counts.A), _tidy(counts.b))
 
 
 def _tidy(total: Any) -> Any:

@@ -19,8 +19,9 @@ from duhamel.bloqs.algorithms.preconditioner import Dilation, FramedDilation
 from duhamel.bloqs.algorithms.profile_states import RecoveryState, SourceState, checked_bits
 from duhamel.bloqs.algorithms.simulation import HamiltonianSimulation
 from duhamel.bloqs.primitives.bits import Bits
+from duhamel.model.attempts.attempt import Attempt
+from duhamel.model.attempts.evolution import Evolution
 from duhamel.model.errors import DuhamelError
-from duhamel.model.planning.attempts import Evolution
 
 #: The attempt's registers as the simulation takes them: first its system, then its ancilla.
 _SIMULATED = ("q", "p", "source", "half", "system", "signal", "ancilla")
@@ -29,7 +30,7 @@ _SIMULATED = ("q", "p", "source", "half", "system", "signal", "ancilla")
 def _evolution(parameters: PaperParameters | Evolution) -> Evolution:
     if isinstance(parameters, PaperParameters):
         return parameters.evolution
-    if not isinstance(parameters, Evolution):
+    if not isinstance(parameters, Attempt):
         raise DuhamelError(f"Expected PaperParameters first, not a {type(parameters).__name__}.")
     return parameters
 

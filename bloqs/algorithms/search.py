@@ -5,13 +5,13 @@ from typing import Any
 
 from attrs import frozen
 
-from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.block import Encoding, Wrapper
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.algorithms.amplification import AmplitudeAmplification
-from duhamel.bloqs.algorithms.qsvt import GuessAttempt
-from duhamel.bloqs.algorithms.solver import Oracles, Solver, assemble_solver
+from duhamel.bloqs.algorithms.oracles import Oracles
+from duhamel.bloqs.algorithms.qsvt import EnlargedMatrix, EnlargedRhs, GuessAttempt
+from duhamel.bloqs.algorithms.solver import Solver, assemble_solver
 from duhamel.bloqs.stage import Stage
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.norm_search.path import PathStep
@@ -39,38 +39,15 @@ class RegularisedMatrix(Wrapper):
     operator: Encoding
     weight: Any
 
+    added_system = 1
+    added_ancillas = 1
     self_inverse = False
     component = "preconditioner"
 
-    @property
-    def system_bitsize(self) -> Size:
-        return self.operator.system_bitsize + 1
-
-    @property
-    def ancilla_bitsize(self) -> Size:
-        return self.operator.ancilla_bitsize + 1
-
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
-        with c.always() as flip:
-            c.x(system[0])
-        c.do(self.operator, system[1:], ancilla[1:], when=system[0])
-        c.undo(flip)
+        c.do(EnlargedMatrix(self.operator), system, ancilla[1:])
         c.rotate("y", c.data(lambda: -2 * math.asin(self.weight)), system[0])
         c.x(ancilla[0], when=system[0])
-
-
-@frozen(cache_hash=True)
-class RegularisedRhs(Routine):
-    """Prepares |0>|b> on `target`, in one query: b beside the first block row."""
-
-    rhs: Routine
-
-    @property
-    def registers(self) -> dict[str, Size]:
-        return {"target": self.rhs.registers["target"] + 1}
-
-    def program(self, c: Tape, target: Wire) -> None:
-        c.do(self.rhs, target[1:])
 
 
 def assemble_probe(step: PathStep, guess: float, oracles: Oracles) -> Solver:
@@ -78,7 +55,7 @@ def assemble_probe(step: PathStep, guess: float, oracles: Oracles) -> Solver:
     matrix: Encoding = oracles.matrix
     rhs: Routine = oracles.rhs
     if step.weight:
-        matrix, rhs = RegularisedMatrix(matrix, step.weight), RegularisedRhs(rhs)
+        matrix, rhs = RegularisedMatrix(matrix, step.weight), EnlargedRhs(rhs, 0)
     return Solver(AmplitudeAmplification(GuessAttempt(step.probe, guess, matrix, rhs), Schedule(0)))
 
 
@@ -103,7 +80,7 @@ def strategy_stages(strategy: Strategy, oracles: Oracles) -> tuple[Stage, ...]:
     searches, attempts, filters = strategy.expected_runs()
     solving = Stage(
         name="solver",
-        circuit=assemble_solver(plan.attempt, plan.schedule, plan.filter, oracles),
+        circuit=assemble_solver(plan, oracles),
         per_run=strategy.runs,
         expected_runs=attempts,
         expected_filters=filters if plan.filter else 0,

@@ -8,7 +8,7 @@ from attrs import field, frozen
 
 from duhamel.bloqs._framework.arguments import Real, has_symbols, integer, keep, real
 from duhamel.bloqs._framework.atoms import Size
-from duhamel.bloqs._framework.block import Encoding, Wrapper
+from duhamel.bloqs._framework.block import Encoding, LikeInner
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.algorithms.oracles import as_encoding
 from duhamel.bloqs.algorithms.preconditioner import as_self_inverse
@@ -23,28 +23,24 @@ PRECISION_RANGE = (1e-40, 0.5)
 
 
 @frozen(cache_hash=True)
-class Scaled(Wrapper):
+class Scaled(LikeInner):
     """The same unitary, read as an encoding of a positive `factor` times the matrix."""
 
-    operator: Encoding
+    inner: Encoding
     factor: Any
 
     transparent = True
 
     @property
     def alpha(self) -> Any:
-        return self.factor * self.operator.alpha
+        return self.factor * self.inner.alpha
 
     @property
     def dropped(self) -> Any:
-        return self.factor * self.operator.dropped
-
-    @property
-    def self_inverse(self) -> bool:
-        return self.operator.self_inverse
+        return self.factor * self.inner.dropped
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
-        c.do(self.operator, system, ancilla)
+        c.do(self.inner, system, ancilla)
 
 
 @frozen(cache_hash=True)

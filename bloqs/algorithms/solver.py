@@ -6,23 +6,20 @@ from typing import NamedTuple
 from attrs import field, frozen
 
 from duhamel.bloqs._framework.atoms import Size
-from duhamel.bloqs._framework.block import Encoding
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
 from duhamel.bloqs.algorithms.amplification import AmplitudeAmplification, Flag
+from duhamel.bloqs.algorithms.definite import EdgeInversionAttempt, RootSchrodingerization
+from duhamel.bloqs.algorithms.oracles import Oracles
 from duhamel.bloqs.algorithms.qsvt import GuessAttempt, InversionAttempt, on_kernel
 from duhamel.bloqs.algorithms.schrodinger import Schrodingerization
 from duhamel.bloqs.primitives.states import PrepareGradient
+from duhamel.model.attempts.evolution import Evolution, RootEvolution
+from duhamel.model.attempts.inversion import EdgeInversion, Inversion
+from duhamel.model.attempts.reflection import Reflection
 from duhamel.model.errors import DuhamelError
-from duhamel.model.maths.amplification import Schedule
-from duhamel.model.planning.attempts import Evolution, Inversion, Projection, Reflection
-
-
-class Oracles(NamedTuple):
-    """U_A and O_b."""
-
-    matrix: Encoding
-    rhs: Routine
+from duhamel.model.formulas.closed_form import SymbolicPlan
+from duhamel.model.planning.plan import Plan
 
 
 @frozen(cache_hash=True)
@@ -59,7 +56,7 @@ class Solver(Routine):
     gradient_bits = 0
 
     @closing.default
-    def _attempt_s_closing(self) -> Routine | None:
+    def _closing_of_the_attempt(self) -> Routine | None:
         return getattr(getattr(self.amplified, "attempt", None), "closing", None)
 
     def __attrs_post_init__(self) -> None:
@@ -87,7 +84,7 @@ class Solver(Routine):
 
     def program(self, c: Tape, system: Wire, work: Wire, flags: Wire) -> None:
         gradient: Wire = ()
-        with c.always() as catalyst:
+        with c.always() as prepared:
             if self.angle_bits != 0:
                 gradient = c.allocate(self.angle_bits)
                 c.do(PrepareGradient(self.angle_bits), gradient)
@@ -103,7 +100,7 @@ class Solver(Routine):
             size = self.filter.registers["work"]
             run(self.filter, system, work[:size])
             run(Flag(size), work[:size], flags[1])
-        c.undo(catalyst)
+        c.undo(prepared)
 
 
 class AttemptCircuit(NamedTuple):
@@ -116,7 +113,9 @@ class AttemptCircuit(NamedTuple):
 @functools.singledispatch
 def attempt_circuit(attempt: object, oracles: Oracles) -> AttemptCircuit:
     """The circuit of a planned attempt. Each kind adds itself by `attempt_circuit.register`."""
-    raise TypeError(f"No circuit is registered for an attempt of type {type(attempt).__name__}.")
+    raise NotImplementedError(
+        f"{type(attempt).__name__} has no circuit. Register one with attempt_circuit.register."
+    )
 
 
 @attempt_circuit.register
@@ -135,11 +134,18 @@ def _reflection(attempt: Reflection, oracles: Oracles) -> AttemptCircuit:
     return AttemptCircuit(GuessAttempt(attempt, attempt.guess, oracles.matrix, oracles.rhs))
 
 
-def assemble_solver(
-    attempt: object, schedule: Schedule, projection: Projection | None, oracles: Oracles
-) -> Solver:
+@attempt_circuit.register
+def _edge_inversion(attempt: EdgeInversion, oracles: Oracles) -> AttemptCircuit:
+    return AttemptCircuit(EdgeInversionAttempt(attempt, oracles.matrix, oracles.rhs))
+
+
+@attempt_circuit.register
+def _root_evolution(attempt: RootEvolution, oracles: Oracles) -> AttemptCircuit:
+    return AttemptCircuit(RootSchrodingerization(attempt, oracles.matrix, oracles.rhs))
+
+
+def assemble_solver(plan: Plan | SymbolicPlan, oracles: Oracles) -> Solver:
     """The solver with exact table angles. Sizes and parameters may be symbolic."""
-    bloq, closing = attempt_circuit(attempt, oracles)
-    matrix, rhs = oracles.matrix, oracles.rhs
-    kernel_filter = None if projection is None else on_kernel(matrix, rhs, projection)
-    return Solver(AmplitudeAmplification(bloq, schedule), closing, kernel_filter)
+    bloq, closing = attempt_circuit(plan.attempt, oracles)
+    kernel_filter = None if plan.filter is None else on_kernel(*oracles, plan.filter)
+    return Solver(AmplitudeAmplification(bloq, plan.schedule), closing, kernel_filter)

@@ -15,7 +15,7 @@ from duhamel.bloqs.primitives.bits import Bits
 from duhamel.bloqs.primitives.lookups import TreeFlip, TreeRotation, TreeShift
 from duhamel.bloqs.primitives.tree import Tree
 from duhamel.bloqs.primitives.weights import PrepareWeights
-from duhamel.model.linalg.system import LinearSystem
+from duhamel.model.linalg.matrix import Matrix
 
 #: The most places that the diagonals may have for each non-zero, beyond the first `MIN_PLACES`.
 #: These are our limits, which keep the table within a small multiple of the matrix's own memory.
@@ -106,7 +106,7 @@ class BandedEncoding(Encoding):
             c.do(TreeFlip(self.phase_tree, sign=True, bits=self.bits), index)
 
 
-def banded_encoding(system: LinearSystem) -> BandedEncoding | None:
+def banded_encoding(system: Matrix) -> BandedEncoding | None:
     """The encoding of A ⊕ d I, unless its diagonals are mostly empty."""
     n, hermitian = system.n_qubits, system.hermitian
     found = _diagonals(Entries.of(_padded(system), hermitian=hermitian))
@@ -148,7 +148,7 @@ def mostly_empty(diagonals: int, dimension: int, entries: int) -> bool:
     return diagonals * dimension > MIN_PLACES + MAX_FILL * entries
 
 
-def _padded(system: LinearSystem) -> sp.csr_array:
+def _padded(system: Matrix) -> sp.csr_array:
     """Pad with the largest diagonal entry, which needs no rotation, unless it is too small."""
     largest = max(system.matrix.diagonal(), key=abs)
     extra = 2**system.n_qubits - system.dimension

@@ -14,7 +14,7 @@ from duhamel.bloqs.encodings.entries import Entries
 from duhamel.bloqs.primitives.bits import Bits
 from duhamel.bloqs.primitives.tables import TableRotation
 from duhamel.bloqs.primitives.unitaries import Multiplexed, halve, synthesise
-from duhamel.model.linalg.system import LinearSystem
+from duhamel.model.linalg.matrix import Matrix
 
 #: Our limit: building the circuit factorises the matrix, which past 4,096 rows is too slow.
 MAX_QUBITS = 12
@@ -108,7 +108,7 @@ class DenseEncoding(Encoding):
         return outer, FrozenArray(np.concatenate([turns, -turns]))
 
 
-def dense_encoding(system: LinearSystem) -> DenseEncoding | None:
+def dense_encoding(system: Matrix) -> DenseEncoding | None:
     """The encoding of `system.padded()`, unless it is too large to factorise."""
     if system.n_qubits > MAX_QUBITS:
         return None

@@ -7,8 +7,7 @@ from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.encodings.rhs import PrepareUniform
-from duhamel.bloqs.encodings.stencil import StencilEncoding, StepAlongAxis
-from duhamel.problems.kinds.stencil import Stencil
+from duhamel.bloqs.encodings.stencil import MeanOfSteps, StencilEncoding, StepAlongAxis
 
 AXES = 3
 #: Pairs of qubits. A fourth would lower alpha by 1.2%, and add more than that to a step's Toffolis.
@@ -50,20 +49,12 @@ class StepAlongDrawnAxis(Routine):
 
 
 @frozen(cache_hash=True)
-class DyadicStencil(StencilEncoding):
-    """The stencil on three axes, with an `alpha` that is 64/63 of the usual one.
+class DyadicSteps(MeanOfSteps):
+    """Steps along each of three axes with probability 21/64, and no step in the remaining 1/64.
 
-    The probability 1/3 of an axis takes two synthesised rotations a query, and 21/64 takes none.
-    In the remaining 1/64, the halves that would and would not move have opposite signs and cancel.
+    The probability 1/3 of an axis would take two synthesised rotations a query, and this takes
+    none. One, two and four axes need no rotation anyway.
     """
-
-    @property
-    def alpha(self) -> float:
-        return super().alpha / (1 - 4**-DRAWS)
-
-    @property
-    def title(self) -> str:
-        return f"{super().title}, dyadic weights"
 
     @property
     def step(self) -> Routine:
@@ -74,6 +65,14 @@ class DyadicStencil(StencilEncoding):
         return PrepareUniform(2 * DRAWS)
 
 
-def dyadic_encoding(stencil: Stencil) -> DyadicStencil | None:
-    """The encoding of a stencil in three dimensions. One, two and four need no rotation anyway."""
-    return DyadicStencil(AXES, stencil.bits, stencil.cell_peclet) if stencil.dim == AXES else None
+@frozen(cache_hash=True)
+class DyadicStencil(StencilEncoding):
+    """The stencil on `DyadicSteps`. Where they do not step, I - I is 0, so `alpha` is larger."""
+
+    @property
+    def alpha(self) -> float:
+        return super().alpha / (1 - 4**-DRAWS)
+
+    @property
+    def title(self) -> str:
+        return f"{super().title}, dyadic weights"

@@ -15,11 +15,11 @@ from duhamel.bloqs._framework.atoms import Size, rotation_matrix
 from duhamel.bloqs._framework.block import Encoding
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
-from duhamel.bloqs.encodings.levels import Layout, Thermometer, level_bits, own_digits
+from duhamel.bloqs.encodings.levels import RegisterParts, Thermometer, level_bits, own_digits
 from duhamel.bloqs.encodings.rhs import PreparePrefix, PrepareUniform
 from duhamel.bloqs.primitives.lookups import adding
 from duhamel.bloqs.primitives.tables import iterate
-from duhamel.problems.kinds.elements import Elements
+from duhamel.model.maths.mesh import Mesh
 
 _THIRD_OF_A_TURN = 2 * math.pi / 3
 
@@ -183,7 +183,7 @@ class Refine(Routine):
 class GradientOfFrame(Routine):
     """C_F / (2 √levels), where `ancilla` stays 0. It goes from a row's layout to a column's."""
 
-    grid: Elements
+    grid: Mesh
 
     @property
     def registers(self) -> dict[str, Size]:
@@ -191,7 +191,7 @@ class GradientOfFrame(Routine):
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         dim, levels, size = self.grid.dim, self.grid.bits, level_bits(self.grid.bits)
-        parts = Layout.of(c, system, self.grid)
+        parts = RegisterParts.of(c, system, self.grid)
         _, level, invalid, lost = c.split(ancilla, self.grid.label_bits - size, size, dim, 1)
         for i in c.range(self.grid.label_bits):
             c.do(TwoBitSwap(), parts.label[i], ancilla[i])
@@ -213,10 +213,10 @@ class ElementEncoding(Encoding):
     """A = C_F^T, with alpha = 2 √levels, exactly and with no table.
 
     It takes about eight Toffolis for each qubit of the cells, and a dozen rotations in all.
-    `Layout` says where its rows and columns lie. The rest of the register meets only zeros.
+    `RegisterParts` says where its rows and columns lie. The rest of the register meets only zeros.
     """
 
-    grid: Elements
+    grid: Mesh
 
     self_inverse = False
 

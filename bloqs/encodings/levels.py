@@ -8,11 +8,11 @@ from duhamel.bloqs._framework.action import Controls, holding
 from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
-from duhamel.bloqs.primitives.tables import aliased, iterate
-from duhamel.problems.kinds.elements import Elements
+from duhamel.bloqs.primitives.tables import iterate, visited_entry
+from duhamel.model.maths.mesh import Mesh
 
 
-class Layout(NamedTuple):
+class RegisterParts(NamedTuple):
     """The parts of the system register.
 
     A column of A uses `component`, `cells` and `legendre`. A row keeps its level, counted from 0,
@@ -28,7 +28,7 @@ class Layout(NamedTuple):
     label: Wire
 
     @classmethod
-    def of(cls, c: Tape, system: Wire, grid: Elements) -> "Layout":
+    def of(cls, c: Tape, system: Wire, grid: Mesh) -> "RegisterParts":
         size = (grid.dim - 1).bit_length()
         spare, component, *axes = c.split(
             system, grid.label_bits - size - grid.dim, size, *[grid.bits, 1] * grid.dim
@@ -43,7 +43,7 @@ def level_bits(levels: int) -> int:
 
 def own_digits(level: Wire, levels: int) -> list[tuple[Controls, int]]:
     """For an action: each value of `level`, with how many top bits of an index that level has."""
-    return [(holding(level, k), aliased(k, levels) + 1) for k in range(2 ** len(level))]
+    return [(holding(level, k), visited_entry(k, levels) + 1) for k in range(2 ** len(level))]
 
 
 @frozen(cache_hash=True)

@@ -9,11 +9,11 @@ from duhamel.bloqs._framework.action import Gate, H, action_of, holding
 from duhamel.bloqs._framework.atoms import FrozenArray, Size
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
-from duhamel.bloqs.encodings.levels import Layout, Thermometer, level_bits, own_digits
+from duhamel.bloqs.encodings.levels import RegisterParts, Thermometer, level_bits, own_digits
 from duhamel.bloqs.primitives.bits import Bits
 from duhamel.bloqs.primitives.tables import TableRotation
 from duhamel.bloqs.primitives.weights import PrepareWeights
-from duhamel.problems.kinds.elements import Elements
+from duhamel.model.maths.mesh import Mesh
 
 
 @frozen(cache_hash=True)
@@ -87,7 +87,7 @@ class PrepareNodes(Routine):
 class PrepareLoad(Routine):
     """Takes |0> to F^T r, normalised, which is equal on all the nodes of a level."""
 
-    grid: Elements
+    grid: Mesh
     bits: Bits = None
 
     @property
@@ -96,7 +96,7 @@ class PrepareLoad(Routine):
 
     def program(self, c: Tape, target: Wire) -> None:
         grid, size = self.grid, level_bits(self.grid.bits)
-        parts = Layout.of(c, target, grid)
+        parts = RegisterParts.of(c, target, grid)
         _, level = c.split(parts.label, grid.label_bits - size, size)
         if size:
             c.do(PrepareWeights(FrozenArray(grid.level_weights), self.bits), level)

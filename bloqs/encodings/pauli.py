@@ -16,10 +16,10 @@ from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
 from duhamel.bloqs.primitives.bits import Bits
 from duhamel.bloqs.primitives.qrom import Lookup, lookup_if_cheaper
-from duhamel.bloqs.primitives.tables import Rows, TableRotation, aliased, iterate
+from duhamel.bloqs.primitives.tables import FullTable, TableRotation, iterate, visited_entry
 from duhamel.bloqs.primitives.weights import PrepareWeights
+from duhamel.model.linalg.matrix import Matrix
 from duhamel.model.linalg.paulis import MAX_COEFFICIENTS, PauliOperator, pauli_terms
-from duhamel.model.linalg.system import LinearSystem
 
 _MATRICES = {"X": X, "Y": Y, "Z": Z}
 
@@ -73,8 +73,8 @@ class SelectPauli(Routine):
         return {"index": (len(strings) - 1).bit_length(), "target": len(strings[0])}
 
     @property
-    def reads(self) -> tuple[Rows, int]:
-        return Rows(self.registers["index"], len(self.strings())), 2 * self._size + 2
+    def reads(self) -> tuple[FullTable, int]:
+        return FullTable(self.registers["index"], len(self.strings())), 2 * self._size + 2
 
     @property
     def clifford_steps(self) -> int:
@@ -102,7 +102,7 @@ class SelectPauli(Routine):
         gates = []
         for k in range(2 ** len(index)):
             (string, quarters), where = (
-                self._term(aliased(k, len(self.strings()))),
+                self._term(visited_entry(k, len(self.strings()))),
                 holding(index, k),
             )
             letters = zip(string, target, strict=True)
@@ -179,12 +179,13 @@ class PauliEncoding(Encoding):
         c.undo(prepared)
 
 
-def pauli_encoding(operator: LinearSystem | PauliOperator) -> PauliEncoding | None:
-    """The encoding of a Pauli sum, or of `padded()` unless it has too many terms to find."""
-    if isinstance(operator, PauliOperator):
-        return PauliEncoding(
-            FrozenArray(np.array(operator.strings, "S")), FrozenArray(operator.coefficients)
-        )
+def pauli_sum_encoding(paulis: PauliOperator) -> PauliEncoding:
+    strings = FrozenArray(np.array(paulis.strings, "S"))
+    return PauliEncoding(strings, FrozenArray(paulis.coefficients))
+
+
+def pauli_encoding(operator: Matrix) -> PauliEncoding | None:
+    """The encoding of `operator.padded()`, unless it has too many terms to find."""
     # The entries of one row belong to different strings.
     if int(np.diff(operator.matrix.indptr).max()) << operator.n_qubits > MAX_COEFFICIENTS:
         return None

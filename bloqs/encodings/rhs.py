@@ -143,6 +143,11 @@ class AmplifyPrefix(Routine):
             c.h(target[i])
 
 
+def prepare_uniform(size: int, length: int, angle: float = 0.0) -> Routine:
+    """Takes |0> to exp(i angle) times the uniform state on the first `length` indices."""
+    return PrepareUniform(size, angle) if length == 2**size else PreparePrefix(size, length, angle)
+
+
 def prepare_rhs(vector: NDArray | None, n_qubits: Size) -> Routine:
     """The routine on `target` that takes |0> to b / ||b||, padded with zeros, phase included.
 
@@ -162,9 +167,7 @@ def prepare_rhs(vector: NDArray | None, n_qubits: Size) -> Routine:
     if length == 1:
         return PrepareBasisState(int(n_qubits), int(support[0]), cmath.phase(first))
     if np.all(vector[:length] == first):
-        if length == 2**n_qubits:
-            return PrepareUniform(n_qubits, cmath.phase(first))
-        return PreparePrefix(int(n_qubits), length, cmath.phase(first))
+        return prepare_uniform(int(n_qubits), length, cmath.phase(first))
     return prepare_vector(np.pad(vector / binary_scale(vector), (0, 2**n_qubits - len(vector))))
 
 

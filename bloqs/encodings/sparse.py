@@ -17,7 +17,7 @@ from duhamel.bloqs.encodings.entries import Entries
 from duhamel.bloqs.primitives.bits import Bits
 from duhamel.bloqs.primitives.lookups import Permute, TreeRotation
 from duhamel.bloqs.primitives.tree import Tree
-from duhamel.model.linalg.system import LinearSystem
+from duhamel.model.linalg.matrix import Matrix
 
 #: Our choice. Every iterate gives a valid alpha, and these bring it near the least.
 POWER_ITERATIONS = 64
@@ -165,7 +165,7 @@ class SparseEncoding(Encoding):
             c.do(evolve(permute, bits=self.bits), system, slot)
 
 
-def sparse_encoding(system: LinearSystem) -> SparseEncoding:
+def sparse_encoding(system: Matrix) -> SparseEncoding:
     """The encoding of A ⊕ alpha I."""
     entries = Entries.of(system.matrix, hermitian=system.hermitian)
     alpha, u, v = _schur_test(abs(system.matrix) / system.norm, system.hermitian)

@@ -7,13 +7,12 @@ from qualtran.bloqs.mcmt import And
 
 from duhamel.bloqs._framework.action import Controls, Gate, holding
 from duhamel.bloqs._framework.atoms import Size
-from duhamel.bloqs._framework.block import Encoding
+from duhamel.bloqs._framework.block import Encoding, LikeInner
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
-from duhamel.bloqs.encodings.rhs import PreparePrefix, PrepareUniform
+from duhamel.bloqs.encodings.rhs import prepare_uniform
 from duhamel.bloqs.primitives.lookups import adding
-from duhamel.bloqs.primitives.tables import aliased, iterate
-from duhamel.problems.kinds.stencil import Stencil
+from duhamel.bloqs.primitives.tables import iterate, visited_entry
 
 
 @frozen(cache_hash=True)
@@ -45,7 +44,7 @@ class StepAlongAxis(Routine):
         iterate(c, axis, self.registers["axis"], self.dim, increment)
 
     def action(self, axis: Wire, outside: Wire, grid: Wire) -> list[Gate]:
-        axes = [(aliased(k, self.dim), holding(axis, k)) for k in range(2 ** len(axis))]
+        axes = [(visited_entry(k, self.dim), holding(axis, k)) for k in range(2 ** len(axis))]
         return [gate for k, where in axes for gate in self.along(k, outside, grid, where)]
 
     def along(self, k: int, outside: Wire, grid: Wire, controls: Controls) -> list[Gate]:
@@ -57,24 +56,27 @@ class StepAlongAxis(Routine):
 
 
 @frozen(cache_hash=True)
-class StencilEncoding(Encoding):
-    """The sum over `dim` axes of tridiag(-1 - q, 2 + q, -1), with alpha = dim (4 + 2q).
+class MeanOfSteps(Encoding):
+    """The mean of the 2 `dim` steps to a neighbour on a grid, where a step off the grid gives 0.
 
-    The ancillas choose an axis, whether to move and which way, and flag a step off the grid. It
-    takes about one Toffoli for each system qubit and reads no table. `axis_bits` may be symbolic.
+    A step forward weighs 1 + `cell_peclet` times as much as a step back. For the Poisson stencil A
+    the block is I - 2A / (4 dim). The ancillas choose an axis and a direction, and flag a step off
+    the grid. It takes about one Toffoli for each system qubit. `axis_bits` may be symbolic.
     """
 
     dim: int
     axis_bits: Size
     cell_peclet: float = 0.0
 
-    @property
-    def title(self) -> str:
-        return f"{2 * self.dim + 1}-point stencil, by arithmetic"
+    alpha = 1
 
     @property
-    def alpha(self) -> float:
-        return self.dim * (4.0 + 2 * self.cell_peclet)
+    def self_inverse(self) -> bool:
+        return self.cell_peclet == 0
+
+    @property
+    def title(self) -> str:
+        return f"{2 * self.dim} steps on the grid, by arithmetic"
 
     @property
     def system_bitsize(self) -> Size:
@@ -82,7 +84,7 @@ class StencilEncoding(Encoding):
 
     @property
     def ancilla_bitsize(self) -> int:
-        return int(self.step.registers["axis"]) + 3
+        return int(self.step.registers["axis"]) + 2
 
     @property
     def step(self) -> Routine:
@@ -91,20 +93,14 @@ class StencilEncoding(Encoding):
     @property
     def axes(self) -> Routine:
         """The preparation of the register `axis` of the step."""
-        size = (self.dim - 1).bit_length()
-        return PrepareUniform(size) if self.dim == 2**size else PreparePrefix(size, self.dim)
-
-    @property
-    def self_inverse(self) -> bool:
-        return self.cell_peclet == 0
+        return prepare_uniform((self.dim - 1).bit_length(), self.dim)
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
-        size = self.ancilla_bitsize - 3
-        axis, moves, backward, outside = c.split(ancilla, size, 1, 1, 1)
+        size = self.ancilla_bitsize - 2
+        axis, backward, outside = c.split(ancilla, size, 1, 1)
         with c.always() as prepared:
             if size:
                 c.do(self.axes, axis)
-            c.h(moves)
             if self.self_inverse:
                 c.h(backward)
             else:
@@ -112,13 +108,35 @@ class StencilEncoding(Encoding):
         with c.always() as mirrored:  # A step forward between complements is a step back.
             for i in c.range(self.system_bitsize):
                 c.x(system[i], when=backward)
-        c.do(self.step, axis, outside, system, when=moves)
+        c.do(self.step, axis, outside, system)
         c.undo(mirrored)
-        c.z(moves)
         if self.self_inverse:
             c.x(backward)
         c.undo(prepared)
 
 
-def stencil_encoding(stencil: Stencil) -> StencilEncoding:
-    return StencilEncoding(stencil.dim, stencil.bits, stencil.cell_peclet)
+@frozen(cache_hash=True)
+class StencilEncoding(LikeInner):
+    """The sum over the axes of tridiag(-1 - q, 2 + q, -1), with alpha = dim (4 + 2q).
+
+    Its block is half of I minus the block of `inner`, whose `cell_peclet` is q.
+    """
+
+    inner: MeanOfSteps
+
+    added_ancillas = 1
+
+    @property
+    def title(self) -> str:
+        return f"{2 * self.inner.dim + 1}-point stencil, by arithmetic"
+
+    @property
+    def alpha(self) -> float:
+        return self.inner.dim * (4.0 + 2 * self.inner.cell_peclet)
+
+    def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
+        with c.always() as prepared:
+            c.h(ancilla[0])
+        c.do(self.inner, system, ancilla[1:], when=ancilla[0])
+        c.z(ancilla[0])
+        c.undo(prepared)

@@ -19,6 +19,7 @@ from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import BLANK, Qubit, Tape, Wire
 from duhamel.bloqs.primitives.bits import Bits, Precision, angle_bits
 from duhamel.bloqs.primitives.qrom import Labelling, Visit, count_walk, lookup_of
+from duhamel.model.linalg.paulis import walsh_hadamard
 
 
 def iterate(
@@ -27,7 +28,7 @@ def iterate(
     """Unary iteration, in `length - 1` Toffolis: `visit(i, active)` for each i below `length`.
 
     `active` is 1 just when the index is i, and every visit must cost the same. An index of
-    `length` or more visits entry `aliased(index, length)`. Only the root of the tree is
+    `length` or more visits entry `visited_entry(index, length)`. Only the root of the tree is
     controlled when the routine is. `index_bits` must be the fewest that hold `length - 1`.
     """
 
@@ -57,7 +58,7 @@ def iterate(
     c.undo(held)
 
 
-def aliased(index: int, length: int) -> int:
+def visited_entry(index: int, length: int) -> int:
     """The entry that `iterate` visits for any value of the index."""
     entry = 0
     for bit in reversed(range(index.bit_length())):
@@ -67,7 +68,7 @@ def aliased(index: int, length: int) -> int:
 
 
 @frozen(cache_hash=True)
-class Rows:
+class FullTable:
     """A full table, whose entry i has the label i + 1. Its cost does not depend on its words."""
 
     index_bits: Size
@@ -76,7 +77,7 @@ class Rows:
     def blocks(self, c: Tape, index: Wire, low: int, visit: Visit) -> None:
         def block(start: int, active: Qubit) -> None:
             places = range(0) if c.counting else range(start << low, (start + 1) << low)
-            visit([aliased(i, int(self.length)) + 1 for i in places], active)
+            visit([visited_entry(i, int(self.length)) + 1 for i in places], active)
 
         iterate(c, index, self.index_bits - low, self.shape(low)[1] if low else self.length, block)
 
@@ -104,9 +105,9 @@ class GradientAdd(Routine):
         return {"sign": int(self.signed), "word": self.bits}
 
     @property
-    def reads(self) -> tuple[Rows, None]:
+    def reads(self) -> tuple[FullTable, None]:
         """A table of one entry, so that a use outside any table counts as one rounded angle."""
-        return Rows(0, 1), None
+        return FullTable(0, 1), None
 
     @functools.cached_property
     def gradient_bits(self) -> Size:
@@ -176,15 +177,15 @@ class TableRotation(Routine):
         return {"index": self.index_bits, "target": int(self.axis != "phase")}
 
     @property
-    def reads(self) -> tuple[Rows, None] | None:
-        return None if self.bits is None else (Rows(self.index_bits, self.length), None)
+    def reads(self) -> tuple[FullTable, None] | None:
+        return None if self.bits is None else (FullTable(self.index_bits, self.length), None)
 
     def program(self, c: Tape, index: Wire, target: Wire) -> None:
         if self.bits is None:
             _exact(c, self.axis, index, self.index_bits, target, c.data(self._applied))
             return
         angles = None if c.counting else angles_of(self)
-        table = Rows(self.index_bits, self.length)
+        table = FullTable(self.index_bits, self.length)
         rotate_by_table(c, self.axis, table, self.bits, angles, index, target)
 
     def action(self, index: Wire, target: Wire) -> list[Gate]:
@@ -196,7 +197,7 @@ class TableRotation(Routine):
     def _applied(self) -> NDArray:
         """The angle that the circuit applies for every value of the index."""
         angles = rounded_angles(self.axis, angles_of(self), self.bits)
-        return angles[[aliased(i, int(self.length)) for i in range(2**self.index_bits)]]
+        return angles[[visited_entry(i, int(self.length)) for i in range(2**self.index_bits)]]
 
 
 def rotate_by_table(
@@ -250,20 +251,13 @@ def _exact(c: Tape, axis: Axis, index: Wire, size: Size, target: Qubit | Wire, a
             angles = (angles[1::2] + angles[::2]) / 2
         c.phase(angles[0])
         return
-    spectrum = angles if c.counting else _walsh(angles) / 2**size
+    spectrum = angles if c.counting else walsh_hadamard(angles) / 2**size
     for i in c.range(2**size):
         c.rotate(axis, spectrum[i ^ (i >> 1)], target)
         if size != 0:
             changing = 0 if c.counting else max(size - ((i + 1) & -(i + 1)).bit_length(), 0)
             with c.always():
                 c.x(target, when=index[changing])
-
-
-def _walsh(values: NDArray) -> NDArray:
-    if len(values) == 1:
-        return values
-    low, high = map(_walsh, np.split(values, 2))
-    return np.concatenate([low + high, low - high])
 
 
 def angles_of(rotation: Any) -> NDArray:

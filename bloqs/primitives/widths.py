@@ -11,7 +11,7 @@ from duhamel.bloqs.primitives.precision import table_reads
 from duhamel.bloqs.primitives.qrom import TYPICAL_TOFFOLI_STEPS, lookup_of
 
 #: Wider than the best lookup of any table that fits in memory or in a profile.
-_UNLIMITED = 2**64
+UNLIMITED = 2**64
 
 
 class Use(NamedTuple):
@@ -41,7 +41,7 @@ def useful_widths(uses: Iterable[Use], *, least_gain: float) -> Iterator[int]:
         return total / TYPICAL_TOFFOLI_STEPS
 
     width, kept = 1, cost(1)
-    least = cost(_UNLIMITED) if kept > least_gain else kept
+    least = cost(UNLIMITED) if kept > least_gain else kept
     while kept - least > least_gain:
         width *= 2
         if kept - (now := cost(width)) > least_gain:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs.algorithms.amplification import AmplitudeAmplification
+from duhamel.bloqs.algorithms.oracles import Oracles
 from duhamel.bloqs.algorithms.qsvt import GuessAttempt
 from duhamel.bloqs.algorithms.search import search_stages, strategy_stages
-from duhamel.bloqs.algorithms.solver import Oracles, Solver, assemble_solver
+from duhamel.bloqs.algorithms.solver import Solver, assemble_solver
 from duhamel.bloqs.encodings.rhs import PrepareBasisState
 from duhamel.bloqs.readouts.estimation import AmplitudeEstimation, Standalone
 from duhamel.bloqs.readouts.marking import (
@@ -22,48 +23,48 @@ from duhamel.bloqs.readouts.marking import (
 )
 from duhamel.bloqs.readouts.operands import encode_observable, prepare_ones, prepare_reference
 from duhamel.bloqs.stage import Stage
+from duhamel.model.attempts.reflection import Projection, Reflection
 from duhamel.model.maths.amplification import Schedule
-from duhamel.model.planning.attempts import Projection, Reflection
+from duhamel.model.planning.bounds import Bounds
 from duhamel.model.planning.settings import Settings
-from duhamel.model.readouts.planning import AnswerPlan, Priced
+from duhamel.model.readouts.planning import AnswerPlan
+from duhamel.model.readouts.schemes import PricedStep
 from duhamel.model.readouts.steps import ReadoutStep, StepVariant
-from duhamel.problems.problem import Problem
 
 
-class Inputs(NamedTuple):
+class CircuitInputs(NamedTuple):
     """What a read-out's circuits are made from, beside their steps."""
 
     oracles: Oracles
-    problem: Problem
+    bounds: Bounds
     settings: Settings
 
 
-def _solver(step: ReadoutStep, _: StepVariant, inputs: Inputs) -> Solver:
-    return assemble_solver(step.plan.attempt, step.plan.schedule, step.plan.filter, inputs.oracles)
+def _solver(step: ReadoutStep, _: StepVariant, inputs: CircuitInputs) -> Solver:
+    return assemble_solver(step.plan, inputs.oracles)
 
 
-def _probe(step: ReadoutStep, _: StepVariant, inputs: Inputs) -> Routine:
-    attempt, oracles = step.plan.attempt, inputs.oracles
-    assert isinstance(attempt, Reflection)
-    probe = GuessAttempt(Projection(attempt.window), attempt.guess, oracles.matrix, oracles.rhs)
+def _probe(step: ReadoutStep, _: StepVariant, inputs: CircuitInputs) -> Routine:
+    attempt: Reflection = step.plan.attempt
+    probe = GuessAttempt(Projection(attempt.window), attempt.guess, *inputs.oracles)
     return SuccessTest(AmplitudeAmplification(probe, Schedule(0)))
 
 
-def _success(step: ReadoutStep, variant: StepVariant, inputs: Inputs) -> Routine:
+def _success(step: ReadoutStep, variant: StepVariant, inputs: CircuitInputs) -> Routine:
     return SuccessTest(_solver(step, variant, inputs).amplified)
 
 
-def _overlap(step: ReadoutStep, variant: StepVariant, inputs: Inputs) -> Routine:
-    reference: Routine = PrepareBasisState(inputs.problem.n_qubits, variant.entry)
+def _overlap(step: ReadoutStep, variant: StepVariant, inputs: CircuitInputs) -> Routine:
+    reference: Routine = PrepareBasisState(inputs.bounds.n_qubits, variant.entry)
     if not step.entries:
-        reference = prepare_reference(inputs.problem, inputs.settings)
+        reference = prepare_reference(inputs.bounds, inputs.settings)
     offset = step.offset if step.circuit == "offset" else None
     solution = Solution.of(_solver(step, variant, inputs))
     return OverlapTest(solution, reference, _phase(step, variant), offset)
 
 
-def _observable(step: ReadoutStep, variant: StepVariant, inputs: Inputs) -> Routine:
-    encoding = encode_observable(inputs.problem, inputs.settings)
+def _observable(step: ReadoutStep, variant: StepVariant, inputs: CircuitInputs) -> Routine:
+    encoding = encode_observable(inputs.bounds, inputs.settings)
     solution = Solution.of(_solver(step, variant, inputs))
     if step.damping != 1:
         bare = AmplitudeAmplification(solution.amplified.attempt, Schedule(0))
@@ -72,16 +73,16 @@ def _observable(step: ReadoutStep, variant: StepVariant, inputs: Inputs) -> Rout
     return ObservableTest(solution, encoding, variant.second)
 
 
-def _interference(step: ReadoutStep, variant: StepVariant, inputs: Inputs) -> Routine:
+def _interference(step: ReadoutStep, variant: StepVariant, inputs: CircuitInputs) -> Routine:
     solution = Solution.of(_solver(step, variant, inputs))
-    return Standalone(Interference(solution, prepare_ones(inputs.problem), _phase(step, variant)))
+    return Standalone(Interference(solution, prepare_ones(inputs.bounds), _phase(step, variant)))
 
 
 def _phase(step: ReadoutStep, variant: StepVariant) -> BranchPhase:
     return BranchPhase(step.plan.attempt, step.plan.schedule.rounds, variant.second)
 
 
-CIRCUITS: dict[str, Callable[[ReadoutStep, StepVariant, Inputs], Routine]] = {
+CIRCUITS: dict[str, Callable[[ReadoutStep, StepVariant, CircuitInputs], Routine]] = {
     "probe": _probe,
     "success": _success,
     "offset": _overlap,
@@ -92,7 +93,7 @@ CIRCUITS: dict[str, Callable[[ReadoutStep, StepVariant, Inputs], Routine]] = {
 }
 
 
-def step_circuit(step: ReadoutStep, variant: StepVariant, inputs: Inputs) -> Routine:
+def step_circuit(step: ReadoutStep, variant: StepVariant, inputs: CircuitInputs) -> Routine:
     """One whole circuit of a step, with exact table angles."""
     circuit = CIRCUITS[step.circuit](step, variant, inputs)
     if step.error is None:
@@ -100,21 +101,18 @@ def step_circuit(step: ReadoutStep, variant: StepVariant, inputs: Inputs) -> Rou
     return Standalone(AmplitudeEstimation.of(circuit, step.window))
 
 
-def answer_stages(
-    answer: AnswerPlan, oracles: Oracles, problem: Problem, settings: Settings
-) -> tuple[Stage, ...]:
+def answer_stages(answer: AnswerPlan, inputs: CircuitInputs) -> tuple[Stage, ...]:
     """Every circuit that an answer runs. The last is the one that an estimate shows."""
     if answer.scheme is None:
-        return strategy_stages(answer.strategy, oracles)
-    inputs = Inputs(oracles, problem, settings)
-    searching = search_stages(answer.search, oracles) if answer.search else ()
-    # By queries, the longest coherent run is last. Before a vector, that may be a gauge.
+        return strategy_stages(answer.strategy, inputs.oracles)
+    searching = search_stages(answer.search, inputs.oracles) if answer.search else ()
+    # By queries, the longest coherent run is last. Before a vector, that may estimate the norm.
     measuring = (_stage(priced, inputs) for priced in sorted(answer.priced, key=_length))
     *others, longest = *(replace(stage, per_run=0) for stage in searching), *measuring
     return *others, replace(longest, per_run=1)
 
 
-def _stage(priced: Priced, inputs: Inputs) -> Stage:
+def _stage(priced: PricedStep, inputs: CircuitInputs) -> Stage:
     """The variants of a step differ only in Clifford gates and in one angle."""
     budget, mixed_budget = priced.step.budgets()
     return Stage(
@@ -128,5 +126,5 @@ def _stage(priced: Priced, inputs: Inputs) -> Stage:
     )
 
 
-def _length(priced: Priced) -> int:
-    return priced.step.queries()[0]
+def _length(priced: PricedStep) -> float:
+    return priced.step.queries().A

@@ -2,8 +2,7 @@
 
 from duhamel.estimators.hardware.cost import Design, PhysicalCost
 from duhamel.estimators.hardware.machine import PRESETS, Hardware
-from duhamel.estimators.hardware.search import physical_cost
 
 resolve_hardware = Hardware.from_base
 
-__all__ = ["PRESETS", "Design", "Hardware", "PhysicalCost", "physical_cost", "resolve_hardware"]
+__all__ = ["PRESETS", "Design", "Hardware", "PhysicalCost", "resolve_hardware"]

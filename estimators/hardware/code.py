@@ -35,7 +35,7 @@ def patch_qubits(distance: Floats, *, margin: int) -> Floats:
 
 
 @dataclass(frozen=True)
-class Layout:
+class PatchLayout:
     """How the data is laid out and worked on. A step is one lattice surgery, of d cycles."""
 
     patches: Callable[[int], int]  # for so many logical qubits, routing included
@@ -62,9 +62,9 @@ def _fast_block_patches(qubits: int) -> int:
 
 
 LAYOUTS = {
-    "hot": Layout(_routed_patches, margin=1, toffoli_steps=CCZ_STEPS, error_per_step=False),
-    "simple": Layout(_routed_patches, margin=0, toffoli_steps=CCZ_STEPS, error_per_step=False),
-    "fast": Layout(
+    "hot": PatchLayout(_routed_patches, margin=1, toffoli_steps=CCZ_STEPS, error_per_step=False),
+    "simple": PatchLayout(_routed_patches, margin=0, toffoli_steps=CCZ_STEPS, error_per_step=False),
+    "fast": PatchLayout(
         _fast_block_patches, margin=0, toffoli_steps=BEVERLAND_TOFFOLI_STEPS, error_per_step=True
     ),
 }

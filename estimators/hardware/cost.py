@@ -1,7 +1,7 @@
 """What the search takes, and what it returns."""
 
-from dataclasses import asdict, dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 
 class Load(NamedTuple):
@@ -57,10 +57,6 @@ class Design:
     lookup_width: int | None = None
     encoding: str | None = None
 
-    def to_dict(self) -> dict[str, Any]:
-        """The fields, ready for JSON."""
-        return asdict(self)
-
 
 @dataclass(frozen=True, kw_only=True)
 class PhysicalCost:
@@ -87,7 +83,3 @@ class PhysicalCost:
     lookup_width: int | None = None
     encoding: str | None = None
     frontier: tuple[Design, ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        """The fields, ready for JSON."""
-        return {**vars(self), "frontier": [design.to_dict() for design in self.frontier]}

@@ -16,11 +16,6 @@ def duration(design: Design) -> float:
     return design.expected_seconds or design.seconds
 
 
-def volume(design: Design) -> float:
-    """Physical qubits times seconds."""
-    return design.qubits * duration(design)
-
-
 def with_frontier(chosen: Design, designs: Sequence[Design]) -> PhysicalCost:
     """`chosen`, among at most `MAX_FRONTIER` of the designs that no other beats in both ways."""
     qubits, times = np.array([(design.qubits, duration(design)) for design in designs]).T

@@ -1,7 +1,6 @@
 """The description of a machine, and the presets."""
 
 import difflib
-import numbers
 import os
 import re
 import unicodedata
@@ -13,18 +12,11 @@ from typing import Any
 from duhamel.estimators.hardware.code import LAYOUTS
 from duhamel.estimators.hardware.factories import FAMILIES
 from duhamel.estimators.hardware.files import read_table
+from duhamel.model.checks import in_range, one_of, whole
 from duhamel.model.errors import DuhamelError
 
 DEFAULT = "google-2025"
-
-_SOURCES = {
-    "google-2025": "Cultivation and 8T-to-CCZ factories after Gidney (arXiv:2505.15917), "
-    "without yoked storage.",
-    "willow": "An extrapolation: Willow's error suppression, measured up to distance 7 "
-    "(Nature 638, 920), with Gidney-Fowler factories.",
-    "gidney-fowler": "CCZ factories of Gidney and Fowler (arXiv:1812.01238), as in Qualtran.",
-    "beverland": "Layout and 15-to-1 factories of Beverland et al. (arXiv:2211.07629).",
-}
+_BASES = (DEFAULT, "willow", "gidney-fowler", "beverland")
 
 _PROBABILITY = "a probability, not a percentage"
 _SECONDS = "in seconds: a microsecond is 1e-6"
@@ -80,23 +72,15 @@ class Hardware:
         if not isinstance(name, str) or not name.strip() or _CONTROL_CHARACTER.search(name):
             raise DuhamelError(f"name must be one line of text, not {name!r:.40}.")
         object.__setattr__(self, "name", " ".join(unicodedata.normalize("NFC", name).split()))
-        for key, choices in (("base", _SOURCES), ("layout", LAYOUTS), ("factory", FAMILIES)):
-            _check_choice(key, getattr(self, key), list(choices))
+        for key, choices in (("base", _BASES), ("layout", LAYOUTS), ("factory", FAMILIES)):
+            one_of(key, getattr(self, key), choices)
         for key, (low, high, unit) in _RANGES.items():
-            value = getattr(self, key)
-            if not _in_range(value, low, high):
-                wanted = f"a number from {low:g} to {high:g} ({unit})"
-                raise DuhamelError(f"{key} must be {wanted}, not {_shown(value)}.")
-            object.__setattr__(self, key, float(value))
+            object.__setattr__(
+                self, key, in_range(f"{key} ({unit})", getattr(self, key), low, high)
+            )
         for key, most in _COUNT_LIMITS.items():
-            value = getattr(self, key)
-            if value is None:
-                continue
-            if not _in_range(value, 1, most) or value != int(value):
-                raise DuhamelError(
-                    f"{key} must be a whole number from 1 to {most:.0e}, not {_shown(value)}."
-                )
-            object.__setattr__(self, key, int(value))
+            if (value := getattr(self, key)) is not None:
+                object.__setattr__(self, key, whole(key, value, 1, most))
         if (self.layout == "fast") != (self.factory == "15-to-1"):
             # One consumes T states and quotes its errors for a step; the others do neither.
             raise DuhamelError('layout "fast" and factory "15-to-1" go only with each other.')
@@ -114,30 +98,6 @@ class Hardware:
         """
         _check_keys(changes, [key for key in _KEYS if key != "base"])
         return replace(_find(base), **{k: v for k, v in changes.items() if v is not None})
-
-    def assumptions(self) -> tuple[str, ...]:
-        """The numbers and their source, in two lines."""
-        preset = PRESETS[self.base]
-        model = ("error_rate", "cycle_time", "reaction_time", "threshold", "prefactor")
-        changed = [
-            key.replace("_", " ")
-            for key in (*model, "layout", "factory")
-            if getattr(self, key) != getattr(preset, key)
-        ]
-        figures = [
-            f"error rate {self.error_rate:g}",
-            f"{self.cycle_time * 1e6:g} µs cycle",
-            f"{self.reaction_time * 1e6:g} µs reaction",
-            f"failure budget {self.failure_budget:g} an answer",
-        ]
-        if self.factories is not None:
-            figures.append(f"factory count fixed at {self.factories:,}")
-        if self.max_qubits is not None:
-            figures.append(f"at most {self.max_qubits:,} qubits")
-        source = _SOURCES[self.base]
-        if changed:
-            source += f" Changed from {self.base}: {', '.join(changed)}."
-        return f"Hardware {self.name}: {', '.join(figures)}; gates run one at a time.", source
 
     def to_dict(self) -> dict[str, Any]:
         """The fields, which `Hardware(**fields)` or a TOML file takes back."""
@@ -168,7 +128,7 @@ def _find(spec: object) -> Hardware:
 def _from_table(table: dict[str, Any], *, default_name: str) -> Hardware:
     _check_keys(table, _KEYS)
     base = table.get("base", DEFAULT)
-    _check_choice("base", base, list(PRESETS))
+    one_of("base", base, PRESETS)
     return replace(PRESETS[base], **{"name": default_name, **table})
 
 
@@ -184,21 +144,6 @@ def _suggest(word: str, choices: Iterable[str]) -> str:
     return f" Did you mean {close[0]}?" if close else ""
 
 
-def _check_choice(key: str, value: object, choices: list[str]) -> None:
-    """Refuse a value that is not one of `choices`."""
-    if not isinstance(value, str) or value not in choices:
-        raise DuhamelError(f"{key} must be one of {', '.join(choices)}, not {value!r:.40}.")
-
-
-def _shown(value: object) -> str:
-    return f"the text {value!r:.40}" if isinstance(value, str) else f"{value!r:.40}"
-
-
-def _in_range(value: Any, low: float, high: float) -> bool:
-    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    return real and low <= value <= high
-
-
 # Willow (Google Quantum AI, Nature 638, 920).
 WILLOW_SUPPRESSION = 2.14  # Lambda: the fall in the logical error from distance d to d + 2
 WILLOW_DISTANCE = 7
@@ -206,51 +151,50 @@ WILLOW_LOGICAL_ERROR = 1.43e-3  # a cycle, at that distance
 WILLOW_CZ_ERROR = 3.44e-3  # Pauli error: the median calibration that cirq-google ships
 
 
-def _preset(name: str, **values: Any) -> tuple[str, Hardware]:
-    return name, Hardware(name=name, base=name, **values)
+def _preset(name: str, **values: Any) -> Hardware:
+    return Hardware(name=name, base=name, **values)
 
 
-PRESETS: dict[str, Hardware] = dict(
-    [
-        _preset(
-            "google-2025",
-            error_rate=1e-3,
-            cycle_time=1e-6,
-            reaction_time=10e-6,
-            threshold=0.01,  # Fowler and Gidney's, as in Qualtran
-            prefactor=0.01,  # so that distance 25 gives Gidney's 1e-15 a cycle
-            layout="hot",
-            factory="cultivation",
-        ),
-        _preset(
-            "willow",
-            error_rate=WILLOW_CZ_ERROR,
-            cycle_time=1.1e-6,
-            reaction_time=63e-6,  # the decoder's latency at distance 5
-            threshold=WILLOW_SUPPRESSION * WILLOW_CZ_ERROR,
-            prefactor=WILLOW_LOGICAL_ERROR * WILLOW_SUPPRESSION ** ((WILLOW_DISTANCE + 1) / 2),
-            layout="hot",
-            factory="ccz",
-        ),
-        _preset(  # Qualtran's QECScheme and PhysicalParameters, from make_gidney_fowler
-            "gidney-fowler",
-            error_rate=1e-3,
-            cycle_time=1e-6,
-            reaction_time=10e-6,  # Qualtran has none; this is Gidney's
-            threshold=0.01,
-            prefactor=0.1,
-            layout="simple",
-            factory="ccz",
-        ),
-        _preset(  # the same two, from make_beverland_et_al
-            "beverland",
-            error_rate=1e-3,
-            cycle_time=0.4e-6,
-            reaction_time=0.0,  # the model takes decoding to keep up with the steps
-            threshold=0.01,
-            prefactor=0.03,
-            layout="fast",
-            factory="15-to-1",
-        ),
-    ]
+_PRESETS = (
+    _preset(
+        "google-2025",
+        error_rate=1e-3,
+        cycle_time=1e-6,
+        reaction_time=10e-6,
+        threshold=0.01,  # Fowler and Gidney's, as in Qualtran
+        prefactor=0.01,  # so that distance 25 gives Gidney's 1e-15 a cycle
+        layout="hot",
+        factory="cultivation",
+    ),
+    _preset(
+        "willow",
+        error_rate=WILLOW_CZ_ERROR,
+        cycle_time=1.1e-6,
+        reaction_time=63e-6,  # the decoder's latency at distance 5
+        threshold=WILLOW_SUPPRESSION * WILLOW_CZ_ERROR,
+        prefactor=WILLOW_LOGICAL_ERROR * WILLOW_SUPPRESSION ** ((WILLOW_DISTANCE + 1) / 2),
+        layout="hot",
+        factory="ccz",
+    ),
+    _preset(  # Qualtran's QECScheme and PhysicalParameters, from make_gidney_fowler
+        "gidney-fowler",
+        error_rate=1e-3,
+        cycle_time=1e-6,
+        reaction_time=10e-6,  # Qualtran has none; this is Gidney's
+        threshold=0.01,
+        prefactor=0.1,
+        layout="simple",
+        factory="ccz",
+    ),
+    _preset(  # the same two, from make_beverland_et_al
+        "beverland",
+        error_rate=1e-3,
+        cycle_time=0.4e-6,
+        reaction_time=0.0,  # the model takes decoding to keep up with the steps
+        threshold=0.01,
+        prefactor=0.03,
+        layout="fast",
+        factory="15-to-1",
+    ),
 )
+PRESETS = {preset.name: preset for preset in _PRESETS}

@@ -1,7 +1,6 @@
 """The search over code distance, factory and factory count."""
 
 import math
-import numbers
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,15 +13,13 @@ from duhamel.estimators.hardware.code import (
     MAX_DISTANCE,
     ErrorModel,
     Floats,
-    Layout,
+    PatchLayout,
     patch_qubits,
 )
-from duhamel.estimators.hardware.cost import Design, Load, PhysicalCost
+from duhamel.estimators.hardware.cost import Design, Load
 from duhamel.estimators.hardware.distillation import pareto
 from duhamel.estimators.hardware.factories import NO_FACTORY, Catalogue, catalogue
-from duhamel.estimators.hardware.frontier import volume, with_frontier
 from duhamel.estimators.hardware.machine import Hardware
-from duhamel.model.errors import DuhamelError
 
 MAX_GATES = 10**21  # Toffolis and T gates together: a billion years at 30 µs each
 MAX_LOGICAL_QUBITS = 10**9  # keeps the physical counts exact in floating point
@@ -37,7 +34,7 @@ class InfeasibleError(Exception):
 class _Data:
     """The data block, at each of several distances."""
 
-    layout: Layout
+    layout: PatchLayout
     distance: Floats
     qubits: Floats
     step: Floats  # cycles
@@ -75,26 +72,6 @@ class _Banks:
         """The union bound over those states."""
         states, _ = self.factories.demand(toffoli=load.toffoli, t=load.t)
         return states * self.factories.error[self.kind]
-
-
-def physical_cost(*, qubits: int, toffoli: int, t: int, hardware: Hardware) -> PhysicalCost:
-    """The design of least qubits times seconds, for an answer that is one run of a circuit.
-
-    Args:
-        qubits: Logical qubits.
-        toffoli: Toffoli gates.
-        t: T gates, those of synthesised rotations included.
-        hardware: The machine, the failure budget, and any limit on factories or qubits.
-    """
-    for name, count in (("qubits", qubits), ("toffoli", toffoli), ("t", t)):
-        if not isinstance(count, numbers.Integral) or count < 0:
-            raise DuhamelError(f"{name} must be an integer, 0 or more, not {count!r}.")
-    run = Load(int(toffoli), int(t))
-    try:
-        designs = within_qubit_limit(designs_for(int(qubits), run, run, hardware), hardware)
-    except InfeasibleError as error:
-        return PhysicalCost(feasible=False, reason=str(error))
-    return with_frontier(min(designs, key=volume), designs)
 
 
 def designs_for(qubits: int, run: Load, answer: Load | None, hardware: Hardware) -> list[Design]:
@@ -138,6 +115,17 @@ def designs_for(qubits: int, run: Load, answer: Load | None, hardware: Hardware)
         )
         for i in fits[pareto(total[fits], cycles[fits])]
     ]
+
+
+def least_design(qubits: int, steps: float, hardware: Hardware) -> tuple[float, float]:
+    """Lower bounds on the physical qubits and the seconds, for at least these qubits and steps."""
+    load = Load(0, steps)
+    errors = ErrorModel(hardware.error_rate, hardware.threshold, hardware.prefactor)
+    try:
+        data = _data_block(qubits, load, hardware, errors)
+    except InfeasibleError:
+        return math.inf, math.inf
+    return float(data.qubits[0]), float(data.cycles(load)[0] * hardware.cycle_time)
 
 
 def within_qubit_limit(designs: list[Design], hardware: Hardware) -> list[Design]:

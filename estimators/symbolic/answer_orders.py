@@ -12,8 +12,9 @@ import sympy as sp
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs.algorithms.amplification import AmplitudeAmplification
+from duhamel.bloqs.algorithms.oracles import BlackBoxEncoding, BlackBoxPreparation, Oracles
 from duhamel.bloqs.algorithms.qsvt import GuessAttempt
-from duhamel.bloqs.algorithms.solver import Oracles, Solver, assemble_solver
+from duhamel.bloqs.algorithms.solver import Solver, assemble_solver
 from duhamel.bloqs.encodings.rhs import PrepareUniform
 from duhamel.bloqs.readouts.estimation import AmplitudeEstimation, Standalone
 from duhamel.bloqs.readouts.marking import (
@@ -23,13 +24,14 @@ from duhamel.bloqs.readouts.marking import (
     Solution,
     SuccessTest,
 )
-from duhamel.bloqs.readouts.operands import BlackBoxObservable, BlackBoxReference
 from duhamel.estimators.symbolic.asymptotics import Asymptotics
 from duhamel.estimators.symbolic.variants import variant_name
+from duhamel.model.attempts.reflection import Projection
 from duhamel.model.formulas.closed_form import EPS, Derivation, SymbolicPlan, enlarged
 from duhamel.model.formulas.inputs import N
 from duhamel.model.maths.amplification import Schedule
-from duhamel.model.planning.attempts import Projection, Reflection
+from duhamel.model.readouts.steps import Circuit
+from duhamel.model.readouts.table import READOUTS, Way
 
 TOLERANCE, DIMENSION, SAMPLES = sp.symbols("delta N N_s", positive=True)
 #: What the orders depend on, beside the inputs of a state's formulas.
@@ -49,24 +51,24 @@ class AnswerOrder(NamedTuple):
     b: Any
 
 
-class _Source(NamedTuple):
-    """A solver's plan, and whether its attempt leaves x times a known factor."""
+class _SymbolicSolver(NamedTuple):
+    """A solver's symbolic plan, and whether its attempt leaves x times a known factor."""
 
     d: Derivation
     plan: SymbolicPlan
     oracles: Oracles
     linear: bool
 
-    def solver(self, amplified: bool = True) -> Solver:
-        schedule = self.plan.schedule if amplified else Schedule(0)
-        return assemble_solver(self.plan.attempt, schedule, self.plan.filter, self.oracles)
+    def circuit(self, amplified: bool = True) -> Solver:
+        plan = self.plan if amplified else self.plan._replace(schedule=Schedule(0))
+        return assemble_solver(plan, self.oracles)
 
-    def of_vector(self) -> "_Source":
+    def with_phase(self) -> "_SymbolicSolver":
         """What leaves x with a known phase: the solver's attempt, or else a reflection."""
         if self.linear:
             return self
         d = Derivation(False, self.d.doubled)
-        return _Source(d, enlarged(d), self.oracles, linear=False)
+        return _SymbolicSolver(d, enlarged(d), self.oracles, linear=False)
 
     @property
     def amplitude(self) -> Any:
@@ -81,79 +83,76 @@ class _Source(NamedTuple):
 
 
 class _Runs(NamedTuple):
-    """A circuit, and the order of the times that it runs."""
+    """A circuit around a solver, and the order of the times that it runs."""
 
     method: str
-    source: _Source
+    solver: _SymbolicSolver
     circuit: Routine
     times: Any = 1
 
 
-def _norm(source: _Source) -> _Runs:
-    source = source.of_vector()
-    attempt, oracles = source.plan.attempt, source.oracles
-    method, bare = "estimation on one attempt", source.solver(amplified=False).amplified
-    if isinstance(attempt, Reflection):
-        probe = GuessAttempt(Projection(attempt.window), attempt.guess, oracles.matrix, oracles.rhs)
-        method, bare = (
-            "estimation on the enlarged system",
-            AmplitudeAmplification(probe, Schedule(0)),
-        )
-    return _Runs(method, source, source.estimation(SuccessTest(bare), EPS * source.amplitude))
+def _success(solver: _SymbolicSolver, error: Any) -> _Runs:
+    solver = solver.with_phase()
+    method, bare = "estimation on one attempt", solver.circuit(amplified=False).amplified
+    if not solver.linear:
+        reflection: Any = solver.plan.attempt
+        probe = GuessAttempt(Projection(reflection.window), reflection.guess, *solver.oracles)
+        method = "estimation on the enlarged system"
+        bare = AmplitudeAmplification(probe, Schedule(0))
+    return _Runs(method, solver, solver.estimation(SuccessTest(bare), error * solver.amplitude))
 
 
-def _overlap(source: _Source, error: Any = EPS) -> _Runs:
-    source = source.of_vector()
-    test = OverlapTest(
-        Solution.of(source.solver(amplified=False)), BlackBoxReference(N), None, None
-    )
-    return _Runs(
-        "estimation of an overlap", source, source.estimation(test, error * source.amplitude)
-    )
+def _hadamard(solver: _SymbolicSolver, error: Any) -> _Runs:
+    solver = solver.with_phase()
+    solution = Solution.of(solver.circuit(amplified=False))
+    test = OverlapTest(solution, BlackBoxPreparation(N, name="c"), None, None)
+    circuit = solver.estimation(test, error * solver.amplitude)
+    return _Runs("estimation of an overlap", solver, circuit)
 
 
-def _entries(source: _Source) -> _Runs:
-    """Each entry gets its share of the error, and of the risk, which costs a logarithm."""
-    one = _overlap(source, EPS / (sp.sqrt(DIMENSION) * sp.log(DIMENSION)))
-    return one._replace(method="estimation of each entry", times=DIMENSION)
+def _interference(solver: _SymbolicSolver, error: Any) -> _Runs:
+    solver = solver.with_phase()
+    circuit = Interference(Solution.of(solver.circuit()), PrepareUniform(N), None)
+    return _Runs("repeated interference", solver, Standalone(circuit), DIMENSION / error**2)
 
 
-def _tomography(source: _Source) -> _Runs:
-    source = source.of_vector()
-    circuit = Interference(Solution.of(source.solver()), PrepareUniform(N), None)
-    return _Runs("repeated interference", source, Standalone(circuit), DIMENSION / EPS**2)
+def _observable(solver: _SymbolicSolver, error: Any) -> _Runs:
+    observable = BlackBoxEncoding(N, 1, False, name="M")
+    test = ObservableTest(Solution.of(solver.circuit()), observable, False)
+    return _Runs("estimation on a Hadamard test", solver, solver.estimation(test, error))
 
 
-def _observable(source: _Source) -> _Runs:
-    test = ObservableTest(Solution.of(source.solver()), BlackBoxObservable(N), False)
-    return _Runs("estimation on a Hadamard test", source, source.estimation(test, EPS))
+def _state(solver: _SymbolicSolver, error: Any) -> _Runs:
+    return _Runs("repeated runs", solver, solver.circuit(), SAMPLES)
 
 
-def _samples(source: _Source) -> _Runs:
-    return _Runs("repeated runs", source, source.solver(), SAMPLES)
-
-
-#: The ways of each row of `READOUTS`. The planner takes the cheapest.
-WAYS: dict[str, tuple[Callable[[_Source], _Runs], ...]] = {
-    "norm": (_norm,),
-    "mean": (_overlap,),
-    "entry": (_overlap,),
-    "overlap": (_overlap,),
-    "observable": (_observable,),
-    "samples": (_samples,),
-    "vector": (_entries, _tomography),
+#: The symbolic form of each circuit that a row of `READOUTS` may name.
+_CIRCUITS: dict[Circuit, Callable[[_SymbolicSolver, Any], _Runs]] = {
+    "success": _success,
+    "hadamard": _hadamard,
+    "interference": _interference,
+    "observable": _observable,
+    "state": _state,
 }
+
+
+def _runs(way: Way, solver: _SymbolicSolver) -> _Runs:
+    if not way.each_entry:
+        return _CIRCUITS[way.circuit](solver, EPS)
+    # Each entry gets its share of the error, and of the risk, which costs a logarithm.
+    one = _CIRCUITS[way.circuit](solver, EPS / (sp.sqrt(DIMENSION) * sp.log(DIMENSION)))
+    return one._replace(method="estimation of each entry", times=DIMENSION)
 
 
 def answer_orders(
     kind: str, d: Derivation, plan: SymbolicPlan, oracles: Oracles, linear: bool
 ) -> Iterator[AnswerOrder]:
     """The orders of each way to this read-out, with the plan that `d` derives."""
-    for way in WAYS[kind]:
+    for way in READOUTS[kind].ways:
         own = Derivation(d.preconditioned, d.doubled, list(d.steps))
-        method, source, circuit, times = way(_Source(own, plan, oracles, linear))
-        counts, limits = count(circuit), Asymptotics(source.d.steps, ())
+        method, used, circuit, times = _runs(way, _SymbolicSolver(own, plan, oracles, linear))
+        counts, limits = count(circuit), Asymptotics(used.d.steps, ())
         # Expanded, a count has terms of its own for the attempt and for any filter.
         orders = (times * limits.order(sp.expand(n)) for n in (counts.A, counts.b))
-        variant = variant_name(d) if source.d is own else ""
+        variant = variant_name(d) if used.d is own else ""
         yield AnswerOrder(method, variant, *(order.xreplace({EPS: TOLERANCE}) for order in orders))

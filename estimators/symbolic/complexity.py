@@ -1,157 +1,54 @@
 """What `duhamel complexity` derives: the variants of a solver, and the order of a read-out."""
 
-from dataclasses import dataclass
-from typing import Any
-
-import sympy as sp
-
 from duhamel.bloqs.algorithms.oracles import (
     BlackBoxEncoding,
     BlackBoxPreparation,
     MatrixOracle,
+    Oracles,
     RhsOracle,
 )
-from duhamel.bloqs.algorithms.solver import Oracles, Solver
-from duhamel.estimators.symbolic.answer_orders import (
-    ANSWER_INPUTS,
-    WAYS,
-    AnswerOrder,
-    answer_orders,
-)
-from duhamel.estimators.symbolic.variants import Cost, Variant, derive_variant
+from duhamel.estimators.symbolic.answer_orders import AnswerOrder, answer_orders
+from duhamel.estimators.symbolic.variants import Variant, derive_variant
 from duhamel.model.checks import one_of
 from duhamel.model.errors import DuhamelError
-from duhamel.model.formulas.closed_form import MAX_EPS, MIN_KAPPA, THEOREMS, Derivation, Step
-from duhamel.model.formulas.inputs import ANCILLAS, GATES_A, GATES_B, INPUTS, N, step_values
+from duhamel.model.formulas.closed_form import THEOREMS, Derivation
+from duhamel.model.formulas.inputs import ANCILLAS, GATES_A, GATES_B, N
 from duhamel.model.formulas.table import form_of
 from duhamel.model.planners import SOLVERS
 from duhamel.model.planning.request import PRECONDITION, SIMULATION
-from duhamel.model.record import record
-
-__all__ = ["Complexity", "Cost", "Variant", "derive_complexity", "step_values"]
-
-#: The assumptions that go with the short report. Those after them concern the full one.
-SHORT_ASSUMPTIONS = 3
-_OF_A_STATE = (
-    "The bound assumes that xi is known exactly, that the oracle is exact, and that the plan "
-    "minimises queries to A, as an estimate's does unless b is priced.",
-    "A sign ~ marks a leading term, for large kappa and small eps. It is no bound.",
-)
-_OF_AN_ANSWER = (
-    "The confidence is fixed, xi is known within a fixed factor, and any observable is encoded "
-    "with its own norm. The orders are those of the last measurement. Narrowing the factor before "
-    "it does not raise the order of the queries to A.",
-    "The constants come from the planner's search. The estimate command gives them.",
-)
-_OF_THE_STEPS = (
-    f"The steps are one valid plan for kappa from {MIN_KAPPA:g}, eps up to {MAX_EPS} and n of 2 or "
-    "more, so the closed forms are costs that can be met. An estimate searches among plans, and "
-    "needs fewer queries to A.",
-    "With c above 1 an estimate may also guess xi or search for it, and can then be far cheaper "
-    "than the closed forms.",
-    "Leading terms are for c = 1, as log kappa, log(1/eps), n and the oracles' costs grow "
-    "together. They ignore terms in log log.",
-)
+from duhamel.model.readouts.table import READOUTS
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Complexity:
-    """The variants of one solver. `costs`, `steps` and `bloq` are those of the last.
-
-    Attributes:
-        readout: The orders of each way to the read-out, if one was asked for.
-    """
-
-    solver: str
-    variants: tuple[Variant, ...]
-    assumptions: tuple[str, ...]
-    inputs: dict[str, Any]
-    readout: tuple[AnswerOrder, ...] = ()
-
-    @property
-    def symbols(self) -> dict[str, sp.Symbol]:
-        return {name: symbol for name, (symbol, _) in self._meanings.items()}
-
-    @property
-    def costs(self) -> dict[str, Cost]:
-        return self.variants[-1].costs
-
-    @property
-    def steps(self) -> tuple[Step, ...]:
-        return self.variants[-1].steps
-
-    @property
-    def bloq(self) -> Solver:
-        return self.variants[-1].bloq
-
-    def to_dict(self) -> dict[str, Any]:
-        return record(
-            "complexity",
-            solver=self.solver,
-            symbols=[{"symbol": _printed(s), "meaning": m} for s, m in self._meanings.values()],
-            variants=[_variant_dict(variant) for variant in self.variants],
-            readout=[_row_dict(order) for order in self.readout],
-            assumptions=self.assumptions,
-            inputs=self.inputs,
-        )
-
-    @property
-    def _meanings(self) -> dict[str, tuple[sp.Symbol, str]]:
-        return INPUTS | ANSWER_INPUTS if self.readout else INPUTS
-
-
-def derive_complexity(
-    solver: str = "paper",
+def derive_costs(
     *,
-    precondition: str = "auto",
-    simulation: str = "doubled",
-    hermitian: bool = True,
-    readout: str = "state",
-    reformulate: str = "none",
-    full: bool = False,
-    gates: bool = True,
-) -> Complexity:
+    solver: str,
+    precondition: str,
+    simulation: str,
+    hermitian: bool,
+    readout: str,
+    reformulate: str,
+    gates: bool,
+) -> tuple[tuple[Variant, ...], tuple[AnswerOrder, ...]]:
     """With `precondition` auto, both variants of a solver that has two.
 
     Args:
-        full: Whether the report shows every step. The result holds them either way.
         gates: Whether to derive the gates and the qubits, which takes most of the time.
     """
     one_of("solver", solver, SOLVERS)
     one_of("simulation", simulation, SIMULATION)
-    kind, definite, method = (
-        _kind_of(readout),
-        _is_definite(reformulate, hermitian),
-        SOLVERS[solver],
-    )
+    one_of("read-out", readout, ("state", *READOUTS))
+    definite, method = _is_definite(reformulate, hermitian), SOLVERS[solver]
     form, variants, orders = form_of(solver, definite), [], list[AnswerOrder]()
-    matrix = BlackBoxEncoding(N, ANCILLAS, bool(hermitian), GATES_A)
+    matrix = BlackBoxEncoding(N, ANCILLAS, hermitian, GATES_A)
     oracles = Oracles(MatrixOracle(matrix), RhsOracle(BlackBoxPreparation(N, GATES_B)))
     for preconditioned in _preconditionings(solver, precondition, definite):
         d = Derivation(preconditioned, simulation == "doubled")
         plan = form(d)
-        if kind != "state":
-            orders += answer_orders(kind, d, plan, oracles, method.linear)
+        if readout != "state":
+            orders += answer_orders(readout, d, plan, oracles, method.linear)
         theorems = {} if definite else THEOREMS.get((str(method.formulas), preconditioned), {})
         variants.append(derive_variant(d, plan, oracles, theorems, gates))
-    inputs = {
-        "solver": solver,
-        "precondition": precondition,
-        "simulation": simulation,
-        "hermitian": bool(hermitian),
-        "readout": kind,
-        "reformulate": reformulate,
-        "full": bool(full),
-    }
-    assumptions = _assumptions(bool(hermitian), definite, bool(orders))
-    return Complexity(solver, tuple(variants), assumptions, inputs, tuple(dict.fromkeys(orders)))
-
-
-def _kind_of(readout: Any) -> str:
-    """What follows a colon, as in entry:3, changes no order."""
-    kind = readout.partition(":")[0] if isinstance(readout, str) else readout
-    one_of("read-out", kind, ("state", *WAYS))
-    return kind
+    return tuple(variants), tuple(dict.fromkeys(orders))
 
 
 def _is_definite(reformulate: str, hermitian: bool) -> bool:
@@ -176,46 +73,3 @@ def _preconditionings(solver: str, precondition: str, definite: bool) -> tuple[b
             "Use --precondition auto."
         )
     return (False,)
-
-
-def _assumptions(hermitian: bool, definite: bool, answer: bool) -> tuple[str, ...]:
-    system = "Hermitian, with a self-inverse oracle" if hermitian else "not Hermitian"
-    if definite:
-        system = "positive definite, and a self-inverse oracle encodes I - 2A/alpha"
-    state = "are expected for one copy of the state, and leave out finding xi."
-    first = [f"A is {system}. Costs {state}"]
-    if answer:
-        first = [f"A is {system}.", *_OF_AN_ANSWER, f"The other costs {state}"]
-    return *first, *_OF_A_STATE, *_OF_THE_STEPS
-
-
-def _variant_dict(variant: Variant) -> dict[str, Any]:
-    forms = ("symbol", "counted", "leading", "order", "theorem", "bound")
-    costs = [
-        {
-            "name": cost.name,
-            **{form: _printed(getattr(cost, form)) for form in forms},
-            "closed_form": _printed(cost.closed_form) if key in ("A", "b") else None,
-            "bound_range": cost.bound_range,
-        }
-        for key, cost in variant.costs.items()
-    ]
-    return {
-        "name": variant.name,
-        "preconditioned": variant.preconditioned,
-        "steps": [_row_dict(step) for step in variant.steps],
-        "costs": costs,
-        "parts": [_row_dict(part) for part in variant.parts],
-        "outline": [_row_dict(parameter) for parameter in variant.outline],
-    }
-
-
-def _row_dict(row: Any) -> dict[str, Any]:
-    return {name: _printed(value) for name, value in row._asdict().items()}
-
-
-def _printed(value: Any) -> Any:
-    """A formula in two notations, and anything else as it is."""
-    if not isinstance(value, sp.Basic):
-        return value
-    return {"text": sp.sstr(value), "latex": sp.latex(value)}

@@ -9,7 +9,8 @@ import sympy as sp
 from qualtran.resource_counting import QubitCount, get_cost_value
 
 from duhamel.bloqs._framework.counts import Counts, count
-from duhamel.bloqs.algorithms.solver import Oracles, Solver, assemble_solver
+from duhamel.bloqs.algorithms.oracles import Oracles
+from duhamel.bloqs.algorithms.solver import Solver, assemble_solver
 from duhamel.bloqs.primitives.precision import with_bits
 from duhamel.estimators.logical import SYNTHESIS_ANCILLAS, SYNTHESIS_OFFSET, SYNTHESIS_SLOPE
 from duhamel.estimators.symbolic.asymptotics import Asymptotics
@@ -102,7 +103,7 @@ def derive_variant(
 ) -> Variant:
     """The costs of the plan that `d` derives: its queries and, if asked, its gates and qubits."""
     bits = sp.Symbol("b", positive=True, integer=True)
-    bloq = with_bits(assemble_solver(plan.attempt, plan.schedule, plan.filter, oracles), bits)
+    bloq = with_bits(assemble_solver(plan, oracles), bits)
     counts = _StageCounts(bloq, plan)
     counted = {
         "A": ("queries to A", "Q_A", counts.expected("A")),

@@ -13,12 +13,15 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy import LambertW, Rational, ceiling, floor, log, pi, sqrt
 
+from duhamel.model.attempts.attempt import Attempt
+from duhamel.model.attempts.evolution import Evolution
+from duhamel.model.attempts.inversion import Inversion
+from duhamel.model.attempts.reflection import Projection, Reflection
 from duhamel.model.maths.amplification import BEST_ANGLE, BEST_FIXED_POINT, Schedule
 from duhamel.model.maths.chebyshev import Window
 from duhamel.model.maths.paper_profile import TIME_FACTOR, PaperProfile
 from duhamel.model.maths.profile import Profile
 from duhamel.model.maths.tuned_profile import TunedProfile
-from duhamel.model.planning.attempts import Attempt, Evolution, Inversion, Projection, Reflection
 
 KAPPA, XI, ALPHA, EPS, FACTOR = sp.symbols("kappa xi alpha epsilon c", positive=True)
 #: The formulas are valid plans from this kappa up, and from this eps down.

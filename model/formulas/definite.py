@@ -10,6 +10,8 @@ from functools import partial
 import sympy as sp
 from sympy import Rational, ceiling, log, pi, sqrt
 
+from duhamel.model.attempts.evolution import RootEvolution
+from duhamel.model.attempts.inversion import EdgeInversion
 from duhamel.model.formulas.closed_form import (
     ALPHA,
     BUDGET,
@@ -28,7 +30,6 @@ from duhamel.model.formulas.closed_form import (
 )
 from duhamel.model.maths.edge_polynomial import EdgePolynomial
 from duhamel.model.maths.root_profile import RootProfile
-from duhamel.model.planning.definite_attempts import EdgeInversion, RootEvolution
 
 _LEAST_XI = ALPHA * XI / FACTOR
 #: The weight of the longer residual is this times l / j: the planner's usual flatness.

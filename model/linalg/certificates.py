@@ -12,7 +12,7 @@ import scipy.linalg as la
 import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError
-from duhamel.model.linalg.inverse import Inverse, dense_is_best, factors_are_small, superlu
+from duhamel.model.linalg.inverse import InverseMaps, dense_is_best, factors_are_small, superlu
 
 EPS = float(np.finfo(float).eps)
 #: The relative margin on a bound that is reserved for the rounding errors of a factorisation.
@@ -45,7 +45,7 @@ def check_norm(matrix: sp.csr_array, bound: float, *, factorise: bool = True) ->
     return _exceeds(-part, -bound, error) and _exceeds(part, -bound, error)
 
 
-def check_inverse_norm(matrix: sp.csr_array, inverse: Inverse, bound: float) -> bool | None:
+def check_inverse_norm(matrix: sp.csr_array, inverse: InverseMaps, bound: float) -> bool | None:
     """Whether ||A^-1|| <= bound, by the cheapest check that applies."""
     least = (1 + 4 * EPS) / bound
     if _positive_vectors_prove(matrix, inverse, least):
@@ -86,7 +86,7 @@ def _weighted_sums_prove(matrix: sp.csr_array, bound: float) -> bool:
     return False
 
 
-def _positive_vectors_prove(matrix: sp.csr_array, inverse: Inverse, least: float) -> bool:
+def _positive_vectors_prove(matrix: sp.csr_array, inverse: InverseMaps, least: float) -> bool:
     """If M v >= s w and M^T w >= t v for positive v and w, then ||M^-1||^2 <= 1 / (s t).
 
     M is A with each row signed to make its diagonal entry positive, and must have no other

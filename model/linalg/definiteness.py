@@ -3,7 +3,6 @@
 docs/derivations/definite-systems.md gives both arguments.
 """
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +10,13 @@ import scipy.linalg
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from duhamel.model.linalg.equilibration import ScaledSystem
+from duhamel.model.linalg.matrix import Matrix
 from duhamel.model.linalg.norms import EPS
-from duhamel.model.linalg.system import LinearSystem
 
 #: Damped Jacobi sweeps on the weights. They are few, whatever kappa is, and never see b.
 SWEEPS = 16
+#: A matrix that is not nearly dominant is factorised and encoded densely, up to this size.
+DENSE_ROWS = 4096
 
 
 class Discs(NamedTuple):
@@ -33,16 +33,23 @@ class Discs(NamedTuple):
     rounding: float
     operations: int
 
+    def nearly_dominant(self, inverse_norm: float) -> bool:
+        """Whether the discs reach less far below 0 than any eigenvalue can lie from it."""
+        return (self.rounding - self.bottom) * inverse_norm < 1
 
-@functools.lru_cache(maxsize=8)
-def discs(system: LinearSystem) -> Discs:
-    """The discs with the highest `bottom` that a few sweeps find."""
+
+def discs(system: Matrix, column_scales: NDArray | None = None) -> Discs:
+    """The discs with the highest `bottom` that a few sweeps find.
+
+    Args:
+        column_scales: The weights that the columns were scaled by, if they were.
+    """
     diagonal = system.matrix.diagonal().real
     off = sp.csr_array(abs(system.matrix - sp.diags_array(diagonal)))
     starts = [np.ones(system.dimension)]
-    if isinstance(system, ScaledSystem) and system.scaling.columns is not None:
+    if column_scales is not None:
         # These undo the scaling, and so keep any dominance that the given matrix had.
-        starts.append(system.scaling.columns.min() / system.scaling.columns)
+        starts.append(column_scales.min() / column_scales)
     terms = int(np.diff(system.matrix.indptr).max()) + 4
     operations = len(starts) * (SWEEPS + 1) * (2 * off.nnz + 6 * system.dimension)
     best = Discs(-np.inf, np.inf, starts[0], 0, operations)
@@ -57,13 +64,7 @@ def discs(system: LinearSystem) -> Discs:
     return best
 
 
-def nearly_dominant(system: LinearSystem) -> bool:
-    """Whether the discs reach less far below 0 than any eigenvalue can lie from it."""
-    found = discs(system)
-    return (found.rounding - found.bottom) * system.inverse_norm < 1
-
-
-def has_cholesky_factor(system: LinearSystem) -> bool:
+def has_cholesky_factor(system: Matrix) -> bool:
     """Whether Cholesky's method runs to its end after a shift that outweighs all its rounding."""
     matrix, size = system.matrix.toarray(), system.dimension
     weights = np.ldexp(1.0, -(np.frexp(matrix.diagonal().real)[1] // 2))

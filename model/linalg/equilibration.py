@@ -1,8 +1,7 @@
-"""Scaling the rows and columns of a matrix, and what that does for one that seems singular."""
+"""Scaling the rows and columns of a matrix, to lower its condition number."""
 
-import dataclasses
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,6 @@ from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.inverse import is_hermitian
 from duhamel.model.linalg.norms import EPS, norm_bound
 from duhamel.model.linalg.system import LinearSystem
-from duhamel.problems.descriptions import Reformulation
 
 #: A sweep about halves the logarithm of the imbalance, or does better.
 _MOST_SWEEPS = 24
@@ -69,19 +67,25 @@ class Scaling(NamedTuple):
         )
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class ScaledSystem(LinearSystem):
-    """A scaled system, which remembers the A and b that it came from.
+class ScaledSystem(NamedTuple):
+    """A system after its scaling.
 
     Its `symmetrisation_error` includes how far rounding the scaled entries can move the solution.
     """
 
-    scaling: Scaling = field(repr=False)
-    given: tuple[sp.csr_array, NDArray] = field(repr=False)
+    system: LinearSystem
+    scaling: Scaling
 
-    @property
-    def reformulation(self) -> Reformulation:
-        return Reformulation("scale", self.scaling.description, None, self.scaling.operations)
+    def advice(self) -> str:
+        """A sentence, to end an error or a note, that says how to ask for this system."""
+        condition = f"its condition number is {self.system.condition_number:.3g}"
+        if self.scaling.columns is None:
+            return f" With its rows scaled {condition}: use --reformulate scale."
+        return (
+            f" With its rows and columns scaled {condition}: use --reformulate scale, with "
+            "--readout mean, entry or overlap. For any other answer, change the units of the "
+            "unknowns."
+        )
 
 
 def scale_rows(matrix: sp.csr_array) -> Scaling:
@@ -134,33 +138,27 @@ def scaled_system(
     with np.errstate(all="ignore"):
         scaled_rhs = scaling.rows * rhs if scaling.divisors is None else rhs / scaling.divisors
         system = LinearSystem.from_arrays(scaling.applied(matrix), scaled_rhs, symmetrise=not exact)
-    values = {item.name: getattr(system, item.name) for item in dataclasses.fields(system)}
-    if not exact:
-        # Each entry of A is rounded at most twice and each of b once, by EPS / 2 of its size.
-        rounding = 2 * EPS * norm_bound(system.matrix) * system.inverse_norm
-        values["symmetrisation_error"] += rounding
-        values["xi_error"] += 2 * rounding
-    return ScaledSystem(**values, scaling=scaling, given=(matrix, rhs))
-
-
-def scaling_remedy(operator: object) -> str:
-    """A sentence to end a refusal of too large a kappa, if scaling would help, and otherwise ""."""
-    if not isinstance(operator, LinearSystem) or isinstance(operator, ScaledSystem):
-        return ""
-    system = cure(operator.matrix, operator.rhs)
-    helps = system is not None and EVEN * system.condition_number < operator.condition_number
-    return scaling_advice(system) if system is not None and helps else ""
+    if exact:
+        return ScaledSystem(system, scaling)
+    # Each entry of A is rounded at most twice and each of b once, by EPS / 2 of its size.
+    rounding = 2 * EPS * norm_bound(system.matrix) * system.inverse_norm
+    moved, xi_error = system.symmetrisation_error + rounding, system.xi_error + 2 * rounding
+    return ScaledSystem(replace(system, symmetrisation_error=moved, xi_error=xi_error), scaling)
 
 
 def full_rank_if_scaled(
     matrix: sp.csr_array, rhs: NDArray, threshold: float
 ) -> ScaledSystem | None:
     """The scaled system, if it is square and well clear of this threshold of the rank."""
-    system = cure(matrix, rhs, _UNEVEN) if matrix.shape[0] == matrix.shape[1] else None
-    return system if system and _UNEVEN * threshold * system.condition_number < 1 else None
+    found = (
+        invertible_if_scaled(matrix, rhs, _UNEVEN) if matrix.shape[0] == matrix.shape[1] else None
+    )
+    return found if found and _UNEVEN * threshold * found.system.condition_number < 1 else None
 
 
-def cure(matrix: sp.csr_array, rhs: NDArray, spread: float = EVEN) -> ScaledSystem | None:
+def invertible_if_scaled(
+    matrix: sp.csr_array, rhs: NDArray, spread: float = EVEN
+) -> ScaledSystem | None:
     """The system with scaled rows if that is invertible, or else with scaled columns too."""
     if not all(matrix.count_nonzero(axis=axis).all() for axis in (0, 1)):
         return None
@@ -172,17 +170,6 @@ def cure(matrix: sp.csr_array, rhs: NDArray, spread: float = EVEN) -> ScaledSyst
             except DuhamelError:
                 continue
     return None
-
-
-def scaling_advice(system: ScaledSystem) -> str:
-    """A sentence that says how to ask for this scaled system."""
-    condition = f"its condition number is {system.condition_number:.3g}"
-    if system.scaling.columns is None:
-        return f" With its rows scaled {condition}: use --reformulate scale."
-    return (
-        f" With its rows and columns scaled {condition}: use --reformulate scale, with --readout "
-        "mean, entry or overlap. For any other answer, change the units of the unknowns."
-    )
 
 
 def _row_norms(matrix: sp.csr_array) -> NDArray:

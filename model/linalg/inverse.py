@@ -33,7 +33,7 @@ Operator = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
-class Inverse:
+class InverseMaps:
     """The maps v -> A^-1 v and v -> A^-H v, for vectors of the matrix's own type."""
 
     apply: Operator
@@ -88,22 +88,22 @@ def factors_are_small(matrix: sp.csr_array) -> bool:
     # Ordering by minimum degree takes quadratic time on a nearly full row.
     if rows * float(np.diff(matrix.indptr).max()) > 10 * _CERTIFICATE_ENTRIES:
         return False
-    front = _front_width(matrix)
+    front = int(band_order(matrix)[1].max())
     return _little_fill(rows, front) and _fits(matrix, front, _CERTIFICATE_ENTRIES, symmetric=True)
 
 
-def invert(matrix: sp.csr_array) -> Inverse:
+def invert(matrix: sp.csr_array) -> InverseMaps:
     """Factorise the matrix, or iterate where the factors would fill in, as on a 3-D grid."""
     rows = matrix.shape[0]
     if dense_is_best(matrix):
         return _dense_lu(matrix)
-    front = _front_width(matrix)
+    front = int(band_order(matrix)[1].max())
     fits = partial(_fits, matrix, front, _FACTOR_ENTRIES, symmetric=_is_dominant(matrix))
     if _little_fill(rows, front) and fits():
         return _sparse_lu(matrix)
     if rows <= _DENSE_ROWS:
         return _dense_lu(matrix)
-    inverse = Inverse(_iterative(matrix), _iterative(matrix.conj().T.tocsr()))
+    inverse = InverseMaps(_iterative(matrix), _iterative(matrix.conj().T.tocsr()))
     if front <= _SLOW_FRONT and not _little_fill(rows, front):
         try:
             inverse.apply(start_vector(matrix))
@@ -126,7 +126,7 @@ def any_dtype(solve: Operator, matrix: sp.csr_array) -> Operator:
 
 
 def refined_solve(
-    matrix: sp.csr_array, inverse: Inverse, rhs: np.ndarray
+    matrix: sp.csr_array, inverse: InverseMaps, rhs: np.ndarray
 ) -> tuple[np.ndarray, float]:
     """The solution x in extended precision, and a bound on ||b - A x||, rounding included."""
     wide = matrix.astype(np.result_type(matrix.dtype, np.longdouble))
@@ -155,13 +155,13 @@ def _structural_rank(matrix: sp.csr_array) -> int:
     return int(csgraph.maximum_flow(network, source, sink).flow_value)
 
 
-def _dense_lu(matrix: sp.csr_array) -> Inverse:
+def _dense_lu(matrix: sp.csr_array) -> InverseMaps:
     with warnings.catch_warnings(action="ignore", category=la.LinAlgWarning):
         factors = la.lu_factor(matrix.toarray())
     if not factors[0].diagonal().all():
         raise singular("")
     solve = partial(la.lu_solve, factors, check_finite=False)
-    return Inverse(solve, partial(solve, trans=2))
+    return InverseMaps(solve, partial(solve, trans=2))
 
 
 def _is_dominant(matrix: sp.csr_array) -> bool:
@@ -193,14 +193,14 @@ def _fits(matrix: sp.csr_array, front: int, entries: int, *, symmetric: bool) ->
     return bool(_FILL_GROWTH * fill / len(first) <= allowed)
 
 
-def _sparse_lu(matrix: sp.csr_array) -> Inverse:
+def _sparse_lu(matrix: sp.csr_array) -> InverseMaps:
     try:
         factors = superlu(matrix, symmetric=_is_dominant(matrix))
     except MemoryError:
         raise _too_hard("its factors do not fit in memory") from None
     except RuntimeError as error:
         raise singular("") if "singular" in str(error) else _too_hard(str(error)) from None
-    return Inverse(factors.solve, partial(factors.solve, trans="H"))
+    return InverseMaps(factors.solve, partial(factors.solve, trans="H"))
 
 
 def _little_fill(rows: int, front: int) -> bool:
@@ -213,13 +213,12 @@ def _graph(matrix: sp.csr_array) -> sp.csr_array:
     return sp.csr_array(pattern + pattern.T + sp.eye_array(matrix.shape[0], dtype=bool))
 
 
-def _front_width(matrix: sp.csr_array) -> int:
-    """The most rows that are active at once in a banded elimination: a cheap forecast of fill."""
-    rows = matrix.shape[0]
+def band_order(matrix: sp.csr_array) -> tuple[np.ndarray, np.ndarray]:
+    """The reverse Cuthill-McKee order, and how many rows are active under each of its pivots."""
     graph = _graph(matrix)
-    position = np.argsort(csgraph.reverse_cuthill_mckee(graph, symmetric_mode=True))
-    first = np.minimum.reduceat(position[graph.indices], graph.indptr[:-1])
-    return int(np.cumsum(np.bincount(first, minlength=rows) - 1).max())
+    order = csgraph.reverse_cuthill_mckee(graph, symmetric_mode=True)
+    first = np.minimum.reduceat(np.argsort(order)[graph.indices], graph.indptr[:-1])
+    return order, np.cumsum(np.bincount(first, minlength=matrix.shape[0]) - 1)
 
 
 def _iterative(matrix: sp.csr_array) -> Operator:

@@ -15,18 +15,20 @@ from numpy.typing import NDArray
 from duhamel.model.checks import in_range
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import binary_scale, clean_matrix, clean_rhs
-from duhamel.model.linalg.equilibration import full_rank_if_scaled, scaling_advice
+from duhamel.model.linalg.equilibration import full_rank_if_scaled
 from duhamel.model.linalg.inverse import is_hermitian
+from duhamel.model.linalg.matrix import resized
 from duhamel.model.linalg.norms import EPS
 from duhamel.model.linalg.spectrum import Spectrum, spectrum
 from duhamel.model.linalg.system import (
+    LeastSquares,
     LinearSystem,
+    TruncationError,
     choose_bound,
     choose_xi,
     describe_bounds,
     positive,
 )
-from duhamel.problems.descriptions import LeastSquares
 
 #: The default threshold of the rank, unless the size of the matrix makes rounding larger.
 RANK_THRESHOLD = 1e-12
@@ -41,18 +43,6 @@ ROUNDING_RESIDUAL = 1e-5
 _REFINEMENTS = 8
 
 
-class Leak(NamedTuple):
-    """Bounds on how far the residual and the dropped singular values can move x, relatively.
-
-    Attributes:
-        linear: For a solver that is linear in b and uses no preconditioner.
-        in_range: For any solver, if b is taken to lie in the range of A.
-    """
-
-    linear: float = 0.0
-    in_range: float = 0.0
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RectangularSystem(LinearSystem):
     """A system that need not be square or invertible. Build one with `least_squares_system`.
@@ -62,14 +52,11 @@ class RectangularSystem(LinearSystem):
     `range_share` is a lower bound on ||A x|| / ||b||.
     """
 
-    description: LeastSquares
-    leak: Leak
-    range_share: float
+    least_squares: LeastSquares = field()
     solution: NDArray = field(repr=False)
 
     def unpadded(self) -> tuple[sp.csr_array, NDArray]:
-        """A and b as they were given."""
-        rows, columns = self.description.rows, self.description.columns
+        rows, columns = self.least_squares.rows, self.least_squares.columns
         return sp.csr_array(self.matrix[:rows, :columns]), self.rhs[:rows]
 
     def solve(self) -> np.ndarray:
@@ -77,10 +64,6 @@ class RectangularSystem(LinearSystem):
         if not 1e-300 < abs(self.solution).max() < 1e300:
             raise DuhamelError("The solution is beyond double precision's range. Rescale A or b.")
         return self.solution.copy()
-
-    def padded(self) -> sp.csr_array:
-        """A on `n_qubits` qubits, padded with zeros."""
-        return _square(self.matrix, 2**self.n_qubits)
 
 
 def rank_threshold_for(shape: tuple[int, ...], given: float | None) -> float:
@@ -125,39 +108,39 @@ def least_squares_system(
     xi, matrix = positive(xi, "--xi"), clean_matrix(matrix, square=False)
     rows, columns = matrix.shape
     threshold = rank_threshold_for(matrix.shape, threshold)
-    notes = ["b is all ones, since none was given."] if rhs is None else []
+    all_ones = rhs is None
     rhs = np.ones(rows) if rhs is None else clean_rhs(rhs, rows)
 
     scale, rhs_scale = binary_scale(matrix.data), binary_scale(rhs)
     scaled, length = matrix / scale, float(np.linalg.norm(rhs / rhs_scale))
     found = spectrum(scaled, threshold)
     fit = _fit(scaled, found, rhs / rhs_scale)
-    if fit.reached <= 4 * found.tilt * length:
-        remedy = "Give b with --rhs" if notes else "Check b, or lower --rank-threshold"
+    if fit.reached <= 4 * found.row_space_error * length:
+        remedy = "Give b with --rhs" if all_ones else "Check b, or lower --rank-threshold"
         raise DuhamelError(
-            f"b{', which is all ones,' * bool(notes)} is orthogonal to the range of the matrix, "
-            f"to within rounding. So x = 0, which is not a quantum state. {remedy}."
+            f"b{', which is all ones,' if all_ones else ''} is orthogonal to the range of the "
+            f"matrix, to within rounding. So x = 0, which is not a quantum state. {remedy}."
         )
     size = float(np.linalg.norm(fit.solution))
-    error = fit.error / size + found.tilt**2 + (max(rows, columns) + 8) * EPS
+    error = fit.error / size + found.row_space_error**2 + (max(rows, columns) + 8) * EPS
     if error >= 0.5:
-        raise too_leaky(threshold, "entirely")
+        raise truncation_matters(threshold, "entirely")
     xi, xi_error = choose_xi(xi, size / length / scale, error)
     norm, norm_source = choose_bound(norm, found.norm, scale, "--norm")
     inverse_norm, source = choose_bound(
         inverse_norm, found.inverse_norm, 1 / scale, "--inverse-norm"
     )
-    notes.append(describe_bounds(norm_source, source).replace("A^-1", "A^+"))
+    notes = [describe_bounds(norm_source, source, inverse="A^+")]
 
-    if found.rank < rows and (cured := full_rank_if_scaled(matrix, rhs, threshold)):
+    if found.rank < rows and (scaled_form := full_rank_if_scaled(matrix, rhs, threshold)):
         warning = "The rank falls short only because of the scaling of A, so x is not A^-1 b."
-        notes.append(warning + scaling_advice(cured))
+        notes.append(warning + scaled_form.advice())
 
     onto = found.rank == rows
     outside = 0.0 if onto else fit.outside
     inverse, least = inverse_norm * scale, size * (1 - error)
     if found.inverse_norm.upper * found.dropped > _LARGEST_DROPPED:
-        raise too_leaky(threshold, "entirely")
+        raise truncation_matters(threshold, "entirely")
     if inverse * found.dropped > _LARGEST_DROPPED:
         raise DuhamelError(
             f"With --inverse-norm {inverse_norm:.3g}, the solver would invert singular values that "
@@ -166,13 +149,12 @@ def least_squares_system(
     strayed = inverse**2 * min(fit.coupling, found.dropped * outside)
     in_range = found.norm.upper**2 * inverse * strayed / length + (inverse * outside / least) ** 2
     dimension = max(rows, columns)
-    square = _square(matrix, dimension)
+    square = resized(matrix, dimension)
     with np.errstate(over="ignore", under="ignore"):
         solution = (fit.solution / scale * rhs_scale).astype(np.result_type(matrix.dtype, rhs))
     return RectangularSystem(
         matrix=square,
         rhs=np.pad(rhs, (0, dimension - rows)),
-        dimension=dimension,
         hermitian=is_hermitian(square),
         norm=norm,
         inverse_norm=inverse_norm,
@@ -181,9 +163,7 @@ def least_squares_system(
         condition_number=max(found.norm.estimate * found.inverse_norm.estimate, 1.0),
         certified=found.norm.certified and found.inverse_norm.certified,
         notes=tuple(notes),
-        symmetrisation_error=0.0,
-        _padding=0.0,
-        description=LeastSquares(
+        least_squares=LeastSquares(
             rows=rows,
             columns=columns,
             rank=found.rank,
@@ -191,13 +171,13 @@ def least_squares_system(
             residual=fit.residual / length if outside > EPS * length else 0.0,
             consistent=bool(outside <= ROUNDING_RESIDUAL * length),
         ),
-        leak=Leak(SLOPE * strayed / least, IN_RANGE_CONSTANT * in_range),
-        range_share=min(fit.reached / length - found.tilt, 1.0),
+        truncation=TruncationError(SLOPE * strayed / least, IN_RANGE_CONSTANT * in_range),
+        range_share=min(fit.reached / length - found.row_space_error, 1.0),
         solution=solution,
     )
 
 
-def too_leaky(threshold: float, effect: str) -> DuhamelError:
+def truncation_matters(threshold: float, effect: str) -> DuhamelError:
     """The refusal of a system whose dropped singular values matter."""
     return DuhamelError(
         f"The singular values under the rank threshold {threshold:.2g} are still in the encoded "
@@ -245,7 +225,7 @@ def _fit(matrix: sp.csr_array, found: Spectrum, rhs: NDArray) -> _Fit:
 
     slack, normal = bounded(forward, solution, residual, -rhs), bounded(adjoint, residual)
     # What A makes of the part of x that has strayed onto dropped singular vectors.
-    stray = found.dropped * found.tilt * float(np.linalg.norm(solution))
+    stray = found.dropped * found.row_space_error * float(np.linalg.norm(solution))
     inverse_norm, distance = found.inverse_norm.upper, float(np.linalg.norm(residual))
     return _Fit(
         solution=solution,
@@ -255,9 +235,3 @@ def _fit(matrix: sp.csr_array, found: Spectrum, rhs: NDArray) -> _Fit:
         reached=math.sqrt(float(np.sum(abs(forward @ solution) ** 2))),
         residual=distance,
     )
-
-
-def _square(matrix: sp.csr_array, size: int) -> sp.csr_array:
-    square = matrix.copy()
-    square.resize((size, size))
-    return square

@@ -20,7 +20,7 @@ from duhamel.model.linalg.certificates import (
     norm_bound,
     singular_values,
 )
-from duhamel.model.linalg.inverse import Inverse, Operator, singular, start_vector
+from duhamel.model.linalg.inverse import InverseMaps, Operator, singular, start_vector
 
 SVD_ROWS = 1024
 LANCZOS_MARGIN = 0.01
@@ -32,7 +32,7 @@ _SOLVE_ALLOWANCE = 1e-3
 
 
 @dataclass(frozen=True)
-class Bracket:
+class NormBounds:
     """What is known of a norm: lower <= norm <= upper, and the best estimate between them.
 
     Unless it is `certified`, `upper` holds only with high probability.
@@ -44,7 +44,7 @@ class Bracket:
     certified: bool
 
 
-def svd_norms(matrix: sp.csr_array) -> tuple[Bracket, Bracket]:
+def svd_norms(matrix: sp.csr_array) -> tuple[NormBounds, NormBounds]:
     """||A|| and ||A^-1|| from a dense singular value decomposition."""
     values, rounding = singular_values(matrix)
     largest, smallest = float(values[0]), float(values[-1])
@@ -53,14 +53,14 @@ def svd_norms(matrix: sp.csr_array) -> tuple[Bracket, Bracket]:
         rank = np.count_nonzero(values > floor)
         raise singular(f" to double precision: its rank is {rank} of {len(values)}")
     return (
-        Bracket(largest - rounding, largest, largest + rounding, True),
-        Bracket(1 / (smallest + rounding), 1 / smallest, 1 / (smallest - rounding), True),
+        NormBounds(largest - rounding, largest, largest + rounding, True),
+        NormBounds(1 / (smallest + rounding), 1 / smallest, 1 / (smallest - rounding), True),
     )
 
 
 def sparse_norm(
     matrix: sp.csr_array, *, at_least: float = 0, factorise: bool = True
-) -> tuple[Bracket, Bracket]:
+) -> tuple[NormBounds, NormBounds]:
     """||A|| by Lanczos iteration, and the lower bound on ||A^-1|| that comes with it.
 
     `at_least` is a known lower bound. Without `factorise`, only matrix-vector checks are tried.
@@ -80,14 +80,14 @@ def sparse_norm(
         verdict = upper == proved or check_norm(matrix, upper, factorise=factorise)
         if verdict is not False:
             floor = 1 / math.sqrt(max(ritz[0], 0) + rounding * ritz[-1])
-            forward = Bracket(at_least, max(largest, at_least), upper, bool(verdict))
-            return forward, Bracket(floor, floor, math.inf, False)
+            forward = NormBounds(at_least, max(largest, at_least), upper, bool(verdict))
+            return forward, NormBounds(floor, floor, math.inf, False)
     raise _contradicted("||A||")
 
 
 def sparse_inverse_norm(
-    matrix: sp.csr_array, inverse: Inverse, norm: float, *, at_least: float = 0
-) -> Bracket:
+    matrix: sp.csr_array, inverse: InverseMaps, norm: float, *, at_least: float = 0
+) -> NormBounds:
     """||A^-1|| by Lanczos iteration, certified if possible. `at_least` is a known lower bound."""
     for attempt in range(ATTEMPTS):
         found = _inverse_estimate(matrix, inverse, norm, start_vector(matrix, attempt))
@@ -96,7 +96,7 @@ def sparse_inverse_norm(
             continue
         verdict = check_inverse_norm(matrix, inverse, found.upper)
         if verdict is not False:
-            return Bracket(at_least, max(found.estimate, at_least), found.upper, bool(verdict))
+            return NormBounds(at_least, max(found.estimate, at_least), found.upper, bool(verdict))
     raise _contradicted("||A^-1||")
 
 
@@ -108,8 +108,8 @@ def _contradicted(norm: str) -> DuhamelError:
 
 
 def _inverse_estimate(
-    matrix: sp.csr_array, inverse: Inverse, norm: float, start: np.ndarray
-) -> Bracket:
+    matrix: sp.csr_array, inverse: InverseMaps, norm: float, start: np.ndarray
+) -> NormBounds:
     """||A^-1|| by Lanczos iteration on A^-H A^-1, widened by the error of the solves."""
     too_large = singular(f" to double precision: its condition number passes {MAX_CONDITION:.0e}")
     backward_error = EPS * norm
@@ -129,7 +129,7 @@ def _inverse_estimate(
         raise too_large
     # Rounding varies with the scale of A. A fixed allowance keeps that out of the bound.
     upper = estimate * (1 + LANCZOS_MARGIN) / (1 - max(slack, _SOLVE_ALLOWANCE))
-    return Bracket(estimate / (1 + max(4 * slack, 1e-7)), estimate, upper, False)
+    return NormBounds(estimate / (1 + max(4 * slack, 1e-7)), estimate, upper, False)
 
 
 def ritz_values(gram: Operator, vector: np.ndarray) -> np.ndarray:

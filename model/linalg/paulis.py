@@ -12,8 +12,8 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from duhamel.model.errors import DuhamelError
+from duhamel.model.linalg.norms import EPS
 
-EPS = float(np.finfo(float).eps)
 #: The most non-zeros that `PauliOperator.matrix` builds.
 MAX_MATRIX_ENTRIES = 2**24
 #: The most coefficients that `pauli_terms` computes.
@@ -36,16 +36,8 @@ class PauliOperator:
     coefficients: tuple[complex, ...]
 
     def __post_init__(self) -> None:
-        if isinstance(self.strings, str) or len(self.strings) != len(self.coefficients):
-            raise DuhamelError("Give a list of Pauli strings, and one coefficient for each.")
         sums: dict[str, complex] = defaultdict(complex)
         for string, coefficient in zip(self.strings, self.coefficients, strict=True):
-            if not isinstance(string, str) or not string or set(string) - set("IXYZ"):
-                raise DuhamelError(f"{string!r} is not a Pauli string. Use the letters IXYZ.")
-            if len(string) != len(self.strings[0]):
-                raise DuhamelError(
-                    f"{string!r} and {self.strings[0]!r} differ in length. Pad them with I."
-                )
             sums[string] += _number(coefficient, string)
         strings = tuple(sorted(string for string in sums if sums[string]))
         if not strings:
@@ -137,11 +129,11 @@ def pauli_terms(matrix: sp.csr_array, *, hermitian: bool) -> PauliTerms | None:
         return None
     lines = np.zeros((len(flips), size), complex)
     lines[line, listed.col] = listed.data
-    spectra = _walsh_hadamard(lines) / size
+    spectra = walsh_hadamard(lines) / size
     floor = NOISE * abs(lines).mean(axis=1, keepdims=True)
     noise = np.where(abs(spectra.view(float)) <= floor, spectra.view(float), 0).view(complex)
     # The strings of one line sum to a weighted permutation, whose norm is its largest entry.
-    dropped = float(abs(_walsh_hadamard(noise)).max(axis=1).sum()) if np.any(noise) else 0.0
+    dropped = float(abs(walsh_hadamard(noise)).max(axis=1).sum()) if np.any(noise) else 0.0
     if dropped > MAX_DROPPED * abs(listed.data).max():
         noise, dropped = np.zeros_like(noise), 0.0
     line, z = np.nonzero(spectra - noise)
@@ -153,9 +145,10 @@ def pauli_terms(matrix: sp.csr_array, *, hermitian: bool) -> PauliTerms | None:
     return PauliTerms(strings, values.real if hermitian else values, dropped)
 
 
-def _walsh_hadamard(lines: NDArray) -> NDArray:
+def walsh_hadamard(lines: NDArray) -> NDArray:
+    """The unnormalised transform along the last axis."""
     result = lines.copy()
-    for k in range(lines.shape[1].bit_length() - 1):
+    for k in range(lines.shape[-1].bit_length() - 1):
         pairs = result.reshape(-1, 2, 2**k)
         pairs[:, 0], pairs[:, 1] = pairs[:, 0] + pairs[:, 1], pairs[:, 0] - pairs[:, 1]
     return result

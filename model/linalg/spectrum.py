@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg import norms
 from duhamel.model.linalg.inverse import (
-    Inverse,
+    InverseMaps,
     Operator,
     dense_is_best,
     is_hermitian,
     start_vector,
 )
-from duhamel.model.linalg.norms import EPS, Bracket
+from duhamel.model.linalg.norms import EPS, NormBounds
 from duhamel.model.linalg.regularised import regularised_inverse
 
 #: A rank is clear if the last singular value kept is this many times the first one dropped.
@@ -42,15 +42,15 @@ class Spectrum:
     Attributes:
         inverse: The maps of the pseudo-inverse of A_r and of its adjoint, up to rounding.
         dropped: A bound on the singular values that were dropped, or 0 if none was.
-        tilt: A bound on the sine of the angle between the true and the computed row space.
+        row_space_error: A bound on the sine of the angle from the true row space to the computed.
     """
 
     rank: int
-    norm: Bracket
-    inverse_norm: Bracket
-    inverse: Inverse
+    norm: NormBounds
+    inverse_norm: NormBounds
+    inverse: InverseMaps
     dropped: float
-    tilt: float
+    row_space_error: float
 
 
 def spectrum(matrix: sp.csr_array, threshold: float) -> Spectrum:
@@ -74,7 +74,7 @@ def spectrum(matrix: sp.csr_array, threshold: float) -> Spectrum:
 
     forward = zero_padded(found.inverse.apply, rows, columns, matrix.shape[1])
     backward = zero_padded(found.inverse.apply_adjoint, columns, rows, matrix.shape[0])
-    return replace(found, inverse=Inverse(forward, backward))
+    return replace(found, inverse=InverseMaps(forward, backward))
 
 
 def _measure(matrix: sp.csr_array, threshold: float) -> Spectrum:
@@ -84,7 +84,7 @@ def _measure(matrix: sp.csr_array, threshold: float) -> Spectrum:
         wide = matrix.shape[0] < matrix.shape[1]
         found = _by_iteration(sp.csr_array(matrix.conj().T) if wide else matrix, threshold)
         if found is not None:
-            swapped = Inverse(found.inverse.apply_adjoint, found.inverse.apply)
+            swapped = InverseMaps(found.inverse.apply_adjoint, found.inverse.apply)
             return replace(found, inverse=swapped) if wide else found
     if work > _SLOW_SVD:
         raise DuhamelError(
@@ -102,7 +102,8 @@ def _by_decomposition(matrix: sp.csr_array, threshold: float) -> Spectrum:
     rounding = (max(matrix.shape) + 8) * EPS * largest
     _check_gap(values[:rank] / largest, values[rank:] / largest, threshold, rounding / largest)
     least, dropped = float(values[rank - 1]), float(values[rank:].max(initial=0))
-    tilt, dropped = rounding / (least - dropped - rounding), dropped + rounding
+    row_space_error = rounding / (least - dropped - rounding)
+    dropped += rounding
     if matrix.shape[0] >= matrix.shape[1]:
         dropped = min(dropped, _norm_on_subspace(matrix, right[rank:].conj().T))
     else:
@@ -110,14 +111,14 @@ def _by_decomposition(matrix: sp.csr_array, threshold: float) -> Spectrum:
     left, kept, right = left[:, :rank], values[:rank], right[:rank]
     return Spectrum(
         rank=rank,
-        norm=Bracket(largest - rounding, largest, largest + rounding, True),
-        inverse_norm=Bracket(1 / (least + rounding), 1 / least, 1 / (least - rounding), True),
-        inverse=Inverse(
+        norm=NormBounds(largest - rounding, largest, largest + rounding, True),
+        inverse_norm=NormBounds(1 / (least + rounding), 1 / least, 1 / (least - rounding), True),
+        inverse=InverseMaps(
             lambda vector: (vector.conj() @ left / kept @ right).conj(),
             lambda vector: left @ (right @ vector / kept),
         ),
         dropped=dropped,
-        tilt=tilt,
+        row_space_error=row_space_error,
     )
 
 
@@ -136,7 +137,7 @@ def _by_iteration(matrix: sp.csr_array, threshold: float) -> Spectrum | None:
             return vector - kernel @ (kernel.conj().T @ vector)
 
         before = project if matrix.shape[0] == columns and is_hermitian(matrix) else np.asarray
-        inverse = Inverse(
+        inverse = InverseMaps(
             lambda vector: project(shifted.apply(before(vector))),
             lambda vector: before(shifted.apply_adjoint(project(vector))),
         )
@@ -155,14 +156,14 @@ def _by_iteration(matrix: sp.csr_array, threshold: float) -> Spectrum | None:
     return Spectrum(
         rank=columns - len(values),
         norm=norm,
-        inverse_norm=Bracket((1 - 1 / CLEAR_GAP) / least, 1 / least, upper, False),
+        inverse_norm=NormBounds((1 - 1 / CLEAR_GAP) / least, 1 / least, upper, False),
         inverse=inverse,
         dropped=dropped,
-        tilt=dropped * upper + rounding,
+        row_space_error=dropped * upper + rounding,
     )
 
 
-def _kernel(matrix: sp.csr_array, shifted: Inverse, cut: float) -> tuple[NDArray, NDArray]:
+def _kernel(matrix: sp.csr_array, shifted: InverseMaps, cut: float) -> tuple[NDArray, NDArray]:
     """The right singular vectors whose values are at most `cut`, and those values."""
     for width in _WIDTHS:
         vectors = [start_vector(matrix, k + 1) for k in range(min(width, matrix.shape[1]))]

@@ -1,24 +1,25 @@
 """An explicit linear system A x = b, checked and measured."""
 
 from dataclasses import dataclass, field, replace
-from numbers import Real
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import scipy.sparse as sp
 
+from duhamel.model.checks import in_range
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg import norms
 from duhamel.model.linalg.arrays import binary_scale, clean_matrix, clean_rhs
 from duhamel.model.linalg.inverse import (
-    Inverse,
+    InverseMaps,
     check_structure,
     invert,
     is_hermitian,
     refined_solve,
     singular,
 )
-from duhamel.model.linalg.norms import EPS, Bracket
+from duhamel.model.linalg.matrix import Matrix
+from duhamel.model.linalg.norms import EPS, NormBounds
 
 # Asymmetry, relative to ||A||, that single precision or six printed digits can explain.
 ROUNDING_ASYMMETRY = 1e-5
@@ -27,37 +28,67 @@ MAX_SYMMETRISATION_ERROR = 1e-9
 XI_TOLERANCE = 0.01
 
 
-@dataclass(frozen=True, eq=False)
-class LinearSystem:
-    """A square, invertible system A x = b. Build one with `from_arrays`.
+@dataclass(frozen=True)
+class LeastSquares:
+    """The shape and rank of a system whose answer is A⁺b. What is None is not known.
 
     Attributes:
-        matrix: A, in float64 or complex128, canonical and with no stored zeros.
+        threshold: Singular values below this fraction of the largest count as zero.
+        residual: ||A x - b|| / ||b||.
+        consistent: Whether b is known to lie in the range of A.
+    """
+
+    rows: int
+    columns: int
+    rank: int | None
+    threshold: float | None
+    residual: float | None
+    consistent: bool
+
+    @classmethod
+    def invertible(cls, size: int, threshold: float | None = None) -> Self:
+        return cls(size, size, size, threshold, 0.0, True)
+
+
+class TruncationError(NamedTuple):
+    """Bounds on how far the residual and the dropped singular values can move x, relatively.
+
+    Attributes:
+        linear: For a solver that is linear in b and uses no preconditioner.
+        in_range: For any solver, if b is taken to lie in the range of A.
+    """
+
+    linear: float = 0.0
+    in_range: float = 0.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LinearSystem(Matrix):
+    """A square, invertible system A x = b. Build one with `from_arrays`.
+
+    Its `padding` lies between the extreme singular values of A.
+
+    Attributes:
         rhs: b, as given and not normalised.
-        hermitian: Whether `matrix` equals its adjoint exactly.
-        norm: An upper bound on ||A||.
-        inverse_norm: An upper bound on ||A^-1||.
         xi: ||A^-1 b|| / ||b||.
         xi_error: A bound on the relative error of `xi`; 0 for a value taken on trust.
         condition_number: The best estimate of ||A|| ||A^-1||.
         certified: Whether both norm bounds are proved, not estimated or taken on trust.
-        notes: The assumptions made, one line each.
+        notes: How the bounds were found, and any change to A, one line each.
         symmetrisation_error: A bound on the relative change in x from making A Hermitian.
+        least_squares, truncation, range_share: These are for a `RectangularSystem`.
     """
 
-    matrix: sp.csr_array = field(repr=False)
     rhs: np.ndarray = field(repr=False)
-    dimension: int
-    hermitian: bool
-    norm: float
-    inverse_norm: float
     xi: float
     xi_error: float
     condition_number: float
     certified: bool
     notes: tuple[str, ...]
-    symmetrisation_error: float
-    _padding: float = field(repr=False)
+    symmetrisation_error: float = 0.0
+    least_squares: LeastSquares | None = None
+    truncation: TruncationError = field(default_factory=TruncationError)
+    range_share: float = 1.0
 
     @classmethod
     def from_arrays(
@@ -72,13 +103,8 @@ class LinearSystem:
     ) -> Self:
         """Check and measure a system given as arrays or SciPy sparse matrices.
 
-        Args:
-            matrix: A.
-            rhs: b, as a row or a column. All ones if absent.
-            norm: An upper bound on ||A|| to use in place of the computed one.
-            inverse_norm: Likewise for ||A^-1||.
-            xi: ||A^-1 b|| / ||b||. With `inverse_norm`, it saves solving a large system.
-            symmetrise: Whether to remove an asymmetry too small to matter.
+        The arguments are those of `Problem.from_arrays`. With `symmetrise`, an asymmetry too small
+        to matter is removed.
 
         Raises:
             DuhamelError: If the system has no unique non-zero solution, is beyond the limits,
@@ -88,7 +114,7 @@ class LinearSystem:
         xi = positive(xi, "--xi")
         matrix = clean_matrix(matrix)
         rows = matrix.shape[0]
-        notes = ["b is all ones, since none was given."] if rhs is None else []
+        notes = []
         rhs = np.ones(rows) if rhs is None else clean_rhs(rhs, rows)
         check_structure(matrix)
 
@@ -108,7 +134,7 @@ class LinearSystem:
             solution, residual = refined_solve(scaled, inverse, unit_rhs)
             size = float(np.linalg.norm(solution))
             length = float(np.linalg.norm(unit_rhs))
-            forward, backward = _confront(
+            forward, backward = _reconciled(
                 scaled, inverse, forward, backward, size / length, residual / length
             )
             measured = size / length / scale
@@ -137,7 +163,6 @@ class LinearSystem:
         system = cls(
             matrix=matrix,
             rhs=rhs,
-            dimension=rows,
             hermitian=is_hermitian(matrix),
             norm=norm,
             inverse_norm=inverse_norm,
@@ -147,15 +172,13 @@ class LinearSystem:
             condition_number=max(condition_number, 1.0),
             certified={norm_source, source} <= {_CERTIFIED, _CONFIRMED},
             notes=tuple(notes),
-            symmetrisation_error=0.0,
-            _padding=float(np.clip(typical, least, most)),
+            padding=float(np.clip(typical, least, most)),
         )
         return system if system.hermitian else system._settle_asymmetry(symmetrise)
 
-    @property
-    def n_qubits(self) -> int:
-        """The qubits that hold a vector of this dimension."""
-        return max(1, (self.dimension - 1).bit_length())
+    def unpadded(self) -> tuple[sp.csr_array, np.ndarray]:
+        """A and b in the shapes that they were given in."""
+        return self.matrix, self.rhs
 
     def solve(self) -> np.ndarray:
         """x = A^-1 b, by a classical solve with iterative refinement."""
@@ -167,13 +190,6 @@ class LinearSystem:
         if not residual < 0.01 * np.linalg.norm(self.rhs / rhs_scale):
             raise singular(" to double precision, despite the supplied bounds")
         return (solution / scale * rhs_scale).astype(np.result_type(scaled.dtype, self.rhs.dtype))
-
-    def padded(self) -> sp.csr_array:
-        """A ⊕ d I on `n_qubits` qubits. The real d lies between A's extreme singular values."""
-        extra = 2**self.n_qubits - self.dimension
-        if extra == 0:
-            return self.matrix.copy()
-        return sp.block_diag([self.matrix, self._padding * sp.eye_array(extra)], format="csr")
 
     def padded_rhs(self) -> np.ndarray:
         """The state b / ||b|| on `n_qubits` qubits, padded with zeros."""
@@ -215,22 +231,18 @@ _ESTIMATED = f"estimated (Lanczos, {norms.LANCZOS_MARGIN:.0%} margin) and not ce
 
 
 def positive(value: Any, option: str) -> float | None:
-    """A supplied value as a float, if it is given and is positive."""
-    if value is None:
-        return None
-    if not isinstance(value, Real) or not 1e-300 < float(value) < 1e300:
-        raise DuhamelError(f"{option} must be a positive, finite number, not {value!r}.")
-    return float(value)
+    """A supplied value as a float, if it is given."""
+    return None if value is None else in_range(option, value, 1e-300, 1e300)
 
 
-def _confront(
+def _reconciled(
     matrix: sp.csr_array,
-    inverse: Inverse,
-    forward: Bracket,
-    backward: Bracket,
+    inverse: InverseMaps,
+    forward: NormBounds,
+    backward: NormBounds,
     size: float,
     residual: float,
-) -> tuple[Bracket, Bracket]:
+) -> tuple[NormBounds, NormBounds]:
     """The norms, found again if they contradict a solution x of this size, for ||b|| = 1.
 
     ||A x|| is 1 to within the residual, and ||A x|| / ||x|| lies between 1 / ||A^-1|| and ||A||.
@@ -252,7 +264,7 @@ def _confront(
 
 
 def choose_bound(
-    supplied: float | None, known: Bracket, unit: float, option: str
+    supplied: float | None, known: NormBounds, unit: float, option: str
 ) -> tuple[float, str]:
     """The bound to use, in the user's units, and where it comes from."""
     if supplied is None:
@@ -266,11 +278,11 @@ def choose_bound(
     return supplied, _CONFIRMED if confirmed else _SUPPLIED
 
 
-def describe_bounds(norm_source: str, inverse_source: str) -> str:
+def describe_bounds(norm_source: str, inverse_source: str, inverse: str = "A^-1") -> str:
     """The note that says where the two bounds come from."""
     if norm_source == inverse_source:
-        return f"The bounds on ||A|| and ||A^-1|| are {norm_source}."
-    return f"The bound on ||A|| is {norm_source}; that on ||A^-1|| is {inverse_source}."
+        return f"The bounds on ||A|| and ||{inverse}|| are {norm_source}."
+    return f"The bound on ||A|| is {norm_source}; that on ||{inverse}|| is {inverse_source}."
 
 
 def choose_xi(supplied: float | None, measured: float, error: float) -> tuple[float, float]:

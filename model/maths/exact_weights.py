@@ -22,7 +22,7 @@ _ROOT_HALF = math.isqrt(1 << (2 * _BITS - 1))
 
 
 class Word(NamedTuple):
-    """A word's weight, its digits, and whether the rarer outcome is 0."""
+    """A word's weight, its digits, and whether that is the weight of the outcome 0."""
 
     weight: float
     digits: str
@@ -39,21 +39,22 @@ class Word(NamedTuple):
 
 
 @functools.cache
-def ladder() -> list[Word]:
-    """The words of the table, by rising weight."""
-    return sorted(Word.of(int(entry, BASE)) for entry in WORDS.split())
+def words_by_weight() -> list[Word]:
+    """The words of the table, each for its rarer and its likelier outcome, by rising weight."""
+    rarer = [Word.of(int(entry, BASE)) for entry in WORDS.split()]
+    return sorted([*rarer, *(Word(1 - w.weight, w.digits, not w.flipped) for w in rarer[1:])])
 
 
 def below(weight: float, count: int = 1) -> list[Word]:
     """Up to `count` words of at most this weight, the nearest first."""
-    end = bisect.bisect_right(ladder(), weight, key=lambda word: word.weight)
-    return ladder()[max(end - count, 0) : end][::-1]
+    end = bisect.bisect_right(words_by_weight(), weight, key=lambda word: word.weight)
+    return words_by_weight()[max(end - count, 0) : end][::-1]
 
 
 def above(weight: float, count: int = 1) -> list[Word]:
     """Up to `count` heavier words, the nearest first. Empty if `weight` is below the table."""
-    start = bisect.bisect_right(ladder(), weight, key=lambda word: word.weight)
-    return ladder()[start : start + count] if start else []
+    start = bisect.bisect_right(words_by_weight(), weight, key=lambda word: word.weight)
+    return words_by_weight()[start : start + count] if start else []
 
 
 def word_for(weight: float) -> Word | None:

@@ -117,6 +117,10 @@ class PaperProfile(Profile):
     def frequencies(self) -> Frequencies:
         return Frequencies(self.mu_max * self.time, self.nu_max, 1)
 
+    @property
+    def interval(self) -> tuple[Any, Any]:
+        return self.nodes, self.node_bits
+
     def source_p(self) -> NDArray:
         """The a_l without their common factor -i, which `restoration` carries."""
         return -kernel.source_coefficients(self.r, self.radius, 2**self.n_p).imag

@@ -31,6 +31,11 @@ class Profile(abc.ABC):
     @abc.abstractmethod
     def frequencies(self) -> "Frequencies": ...
 
+    @property
+    def interval(self) -> tuple[Any, Any] | None:
+        """If the recovery state of p is uniform on its middle nodes: their number, and its bits."""
+        return None
+
     @abc.abstractmethod
     def source_p(self) -> NDArray: ...
 

@@ -1,4 +1,4 @@
-"""Random guesses of the solution norm, for a solver that notices a bad one by failing."""
+"""Random guesses of the solution norm, for a solver whose flag shows when a guess was bad."""
 
 import functools
 import itertools
@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from duhamel.model.attempts.reflection import Reflection
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.maths.chebyshev import HEADROOM, Window
-from duhamel.model.planning.attempts import Reflection
 from duhamel.model.planning.plan import Plan, imperfection, with_filter
 from duhamel.model.planning.request import Request
 
@@ -27,14 +27,14 @@ _NORMS_PER_UNIT, _TRIAL_NORMS_PER_UNIT = 400, 10
 
 
 class Guess(NamedTuple):
-    """A guess, over the foot of the range, and how often it is drawn."""
+    """A guess, as a multiple of the lowest xi in the range, and how often it is drawn."""
 
     ratio: float
     probability: float
 
 
 @dataclass(frozen=True)
-class GuessingPlan(Plan):
+class GuessingPlan(Plan[Reflection]):
     """A coarse reflection at a random guess, and then a filter.
 
     Its probabilities are means over the guesses. Its amplitudes and errors hold for every guess.
@@ -45,7 +45,6 @@ class GuessingPlan(Plan):
     def at(self, guess: float) -> Plan:
         """The plan of the run that draws this guess."""
         request = replace(self.request, xi_low=guess, xi_high=guess)
-        assert isinstance(self.attempt, Reflection)
         return replace(self, request=request, attempt=replace(self.attempt, guess=guess))
 
     def _final_amplitude(self) -> float:
@@ -80,9 +79,7 @@ def _plan(solver: str, request: Request, ripple: float) -> GuessingPlan:
         first_probability=float(useful.min()) / second,
         guesses=guesses,
     )
-    filtered = with_filter(plan, eta * math.hypot(1, farthest) / math.sqrt(1 - eta**2), second)
-    assert isinstance(filtered, GuessingPlan)
-    return filtered
+    return with_filter(plan, eta * math.hypot(1, farthest) / math.sqrt(1 - eta**2), second)
 
 
 @functools.lru_cache(maxsize=64)
@@ -97,7 +94,7 @@ def _spread(width: float) -> tuple[tuple[Guess, ...], tuple[NDArray, ...]]:
 
 
 def _layouts(width: float) -> Iterator[tuple[float, NDArray, NDArray]]:
-    """Logarithms of guesses and their probabilities, after the least mean of sin² cos²."""
+    """For each way to space the guesses: the least mean of sin² cos², their logs and chances."""
     for inset, spacing in itertools.product(_INSETS, _SPACINGS):
         edge = min(inset, width / 3)
         logs = np.linspace(edge, width - edge, 1 + math.ceil((width - 2 * edge) / spacing))

@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from duhamel.model.attempts.reflection import Projection
 from duhamel.model.maths.chebyshev import Window
 from duhamel.model.norm_search.votes import Vote, votes_for
-from duhamel.model.planning.attempts import Projection
 
 #: A wider range of log xi is cheaper to narrow on a better conditioned system. Found by trial.
 _STEADY_WIDTH = 2.0

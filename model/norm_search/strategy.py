@@ -3,25 +3,26 @@
 import functools
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 from duhamel.model.norm_search.guesses import Guess, GuessingPlan, plan_guessing
-from duhamel.model.norm_search.search import Search, best_search, can_probe
+from duhamel.model.norm_search.search import Search, can_probe, search_within
 from duhamel.model.planners import SOLVERS, make_plan
-from duhamel.model.planning.lifting import lifted, lifted_plan, lowered
 from duhamel.model.planning.plan import Plan
 from duhamel.model.planning.request import Request
-from duhamel.model.planning.settings import Settings
+from duhamel.model.queries import QueryPair
 
-#: After a search, the runs all fail with at most this share of the risk that the user allows.
-_GIVING_UP_SHARE = 0.1
-#: A search before guesses is cheap, and one that misleads wastes many runs: it takes less risk.
+#: The widths of the range of log xi that a search may narrow to.
+_WIDTHS = (0.2, 0.26, 0.34, 0.44, 0.56, 0.72, 0.92, 1.2, 1.6, 2.2, 3.0, 3.8, 4.6, 5.4, 6.4, 7.6)
+#: The most risk that a search takes, however much the user allows. A search that misleads wastes
+#: all the runs after it, and above this risk they cost more than the shorter search saves.
+MAX_SEARCH_RISK = 0.01
+#: A search before random guesses is cheap and the runs are many, so it takes this share of that.
 _GUESSING_RISK_SHARE = 1 / 8
-#: Guesses bear a range of about this factor, and never pay for one under the second.
-_GUESSING_FACTOR, _LEAST_GUESSING_FACTOR = 10.0, 1.6
-#: The plan of the lowest range is kept unless a range's own plan saves this share. It then need
-#: not be counted a second time, for the worst case.
-LEAST_SAVING = 0.002
+#: After a search, all the runs fail with at most this share of the risk.
+_GIVING_UP_SHARE = 0.1
+#: Random guesses are tried only if the ends of the range have a larger ratio than this.
+_LEAST_GUESSING_RATIO = 1.6**2
 
 
 @dataclass(frozen=True)
@@ -32,13 +33,11 @@ class Strategy:
 
     Attributes:
         runs: After a search, the solver is run until it succeeds, but this many times at most.
-        told: The request before the search.
     """
 
     plan: Plan
     search: Search | None = None
     runs: int = 1
-    told: Request | None = None
 
     @property
     def guesses(self) -> tuple[Guess, ...]:
@@ -64,30 +63,24 @@ class Strategy:
         wasted = searches * self.search.risk * self.runs
         return searches, attempts + wasted, filters + wasted
 
-    def expected_queries(self) -> tuple[float, float]:
-        """The mean queries to A and to b of a success, as the planner predicts them."""
+    def expected_queries(self) -> QueryPair:
         searches, attempts, filters = self.expected_runs()
-        a, b = self.plan.first_queries()
-        both = searches * self.search.cost(0) if self.search else 0
-        both += filters * self.plan.filter.steps if self.plan.filter else 0
-        return attempts * a + both, attempts * b + both
+        solving = self.plan.queries(attempts, filters)
+        return solving.plus(self.search.queries, searches) if self.search else solving
 
     def cost(self) -> float:
-        """The expected queries to A, and to b at the request's weight."""
-        a, b = self.expected_queries()
-        return a + self.plan.request.b_weight * b if a < math.inf else a
+        return self.expected_queries().weighted(self.plan.request.b_weight)
+
+    def lifted(self, factor: float) -> Self:
+        """The same strategy for a range of xi that is `factor` times higher."""
+        return replace(self, plan=self.plan.lifted(factor))
 
     def plan_for(self, top: float | None, guess: float | None) -> Plan:
         """The plan of one run, given the top of the range that was found and the guess drawn."""
         plan = self.plan
         if top is not None:
-            plan = lifted_plan(plan, max(top / plan.request.xi_high, 1))
+            plan = plan.lifted(max(top / plan.request.xi_high, 1))
         return plan.at(guess) if isinstance(plan, GuessingPlan) and guess is not None else plan
-
-    def lifted(self, factor: float) -> "Strategy":
-        """The same strategy for a range of xi that is `factor` times higher."""
-        told = self.told and lifted(self.told, factor)
-        return replace(self, plan=lifted_plan(self.plan, factor), told=told)
 
     def parameters(self) -> dict[str, Any]:
         if self.search is None:
@@ -96,44 +89,27 @@ class Strategy:
         return {**self.search.parameters(), "guesses": len(self.guesses), "max_runs": self.runs}
 
 
-def choose_strategy(settings: Settings, request: Request) -> Strategy:
-    """The cheapest way found to get one solution state from the solver that the settings name."""
-    if request.overrides and settings.xi != "unknown":
-        return Strategy(make_plan(settings.solver, request))
-
-    def lifted_by(factor: float) -> Strategy:
-        low = lowered(replace(request, lift=factor))
-        return _cheapest(settings.solver, low, 1 - settings.confidence).lifted(factor)
-
-    own = lifted_by(request.lift)
-    if not can_probe(request) or request.overrides:
-        return own
-    lowest = lifted_by(request.xi_low)
-    return own if own.cost() < (1 - LEAST_SAVING) * lowest.cost() else lowest
-
-
 @functools.lru_cache(maxsize=256)
-def _cheapest(solver: str, request: Request, risk: float) -> Strategy:
+def best_strategy(solver: str, request: Request, allowed_risk: float) -> Strategy:
+    """The strategy of fewest weighted queries, with no search or, at some risk, with one."""
     guesses = SOLVERS[solver].guesses and can_probe(request) and not request.fixed("rounds")
+    risk = min(allowed_risk, MAX_SEARCH_RISK)
 
-    @functools.cache
-    def plan(narrowed: Request) -> Plan:
-        plans = [make_plan(solver, narrowed)]
-        if guesses and narrowed.xi_high > narrowed.xi_low * _LEAST_GUESSING_FACTOR**2:
-            plans.append(plan_guessing(solver, narrowed))
+    def plan(part: Request) -> Plan:
+        plans = [make_plan(solver, part)]
+        if guesses and part.xi_high > part.xi_low * _LEAST_GUESSING_RATIO:
+            plans.append(plan_guessing(solver, part))
         return min(plans, key=Plan.cost)
 
-    def cost(narrowed: Request) -> float:
-        return Strategy(plan(narrowed)).cost()
-
-    direct = Strategy(plan(request))
-    if guesses:
-        share, start = _GUESSING_RISK_SHARE, _GUESSING_FACTOR
-        search = best_search(request, risk * share, cost, likely_factor=start)
-    else:
-        search = best_search(request, risk, cost)
-    if search is None:
-        return direct
-    after = plan(search.narrowed(request))
-    runs = math.log(risk * _GIVING_UP_SHARE) / math.log1p(-after.success_probability)
-    return min(direct, Strategy(after, search, math.ceil(runs), request), key=Strategy.cost)
+    best = Strategy(plan(request))
+    for width in _WIDTHS if risk else ():
+        factor = math.exp(width / 2)
+        if not can_probe(request) or request.xi_high <= request.xi_low * factor**2:
+            break
+        after = plan(request.lowest_part(factor**2))
+        if Strategy(after).cost() >= best.cost():
+            break  # The solver alone is dearer already, and a wider range is no cheaper.
+        search = search_within(request, factor, risk * _GUESSING_RISK_SHARE if guesses else risk)
+        runs = math.log(risk * _GIVING_UP_SHARE) / math.log1p(-after.success_probability)
+        best = min(best, Strategy(after, search, math.ceil(runs)), key=Strategy.cost)
+    return best

@@ -12,7 +12,6 @@ from duhamel.model.planners.paper import plan_paper
 from duhamel.model.planners.qsvt import plan_qsvt
 from duhamel.model.planners.shortcut import plan_shortcut
 from duhamel.model.planners.tuned import plan_filtered, plan_tuned
-from duhamel.model.planning.lifting import lifted_plan, lowered
 from duhamel.model.planning.plan import Plan
 from duhamel.model.planning.request import Request
 
@@ -30,7 +29,8 @@ class Method(NamedTuple):
         preconditions: Whether it can use the preconditioner S.
         linear: Whether an attempt leaves x times a known factor. Such a solver needs no b in
             the range of A.
-        guesses: Whether an attempt takes a guess of the solution norm, and bears a bad one.
+        guesses: Whether an attempt takes a guess of the solution norm, and only fails more often
+            if the guess is bad.
         definite: Its planner for a definite system in the edge encoding, if it has one.
     """
 
@@ -45,7 +45,8 @@ class Method(NamedTuple):
     definite: Planner | None = None
 
 
-#: A coarse attempt also loses guaranteed amplitude, so one of these targets can be the cheaper.
+#: A large error also lowers the guaranteed amplitude, so a loose eps may be met more cheaply by a
+#: plan for one of these.
 _TIGHTER_TARGETS = (0.3, 0.18, 0.1, 0.05, 0.02)
 _GRIDS = ("N_p", "N_q", "rounds")
 
@@ -120,8 +121,6 @@ def _those(able: Callable[[Method], bool]) -> str:
 @functools.lru_cache(maxsize=512)
 def make_plan(solver: str, request: Request) -> Plan:
     """The cheapest plan that this solver's planner finds."""
-    if request.lift != 1:
-        return lifted_plan(make_plan(solver, lowered(request)), request.lift)
     planner = planner_for(solver, request)
     tighter = () if request.overrides else _TIGHTER_TARGETS
     targets = [request.eps, *(e for e in tighter if 2 * request.input_error <= e < request.eps)]

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+from duhamel.model.attempts.evolution import RootEvolution
+from duhamel.model.attempts.inversion import EdgeInversion
 from duhamel.model.errors import DuhamelError
 from duhamel.model.maths.chebyshev import HEADROOM
 from duhamel.model.maths.edge_polynomial import EdgePolynomial
@@ -15,11 +17,10 @@ from duhamel.model.maths.root_profile import (
 )
 from duhamel.model.planners.conditioning import conditionings
 from duhamel.model.planners.evolution import evolve
-from duhamel.model.planners.search import bits_for, cheapest
+from duhamel.model.planners.grids import bits_for, cheapest
 from duhamel.model.planners.tuned import q_choices, q_register
-from duhamel.model.planners.weights import with_exact_weights
-from duhamel.model.planning.definite_attempts import EdgeInversion, RootEvolution
-from duhamel.model.planning.plan import Candidate, Plan, algorithm_budget, complete
+from duhamel.model.planners.weights import tuned_options, with_exact_weights
+from duhamel.model.planning.plan import BoundedAttempt, Plan, algorithm_budget, complete
 from duhamel.model.planning.request import Request
 
 #: The choices of `EdgePolynomial.least`. The first of each is the usual best for I - 2A.
@@ -35,8 +36,8 @@ def plan_definite_qsvt(request: Request) -> Plan:
         attempt = EdgeInversion(polynomial, polynomial.peak(request.floor), None, request.floor)
         gain, ripple = HEADROOM / attempt.peak, polynomial.ripple
         amplitude = gain * system.xi_low * (1 - ripple), gain * system.xi_high * (1 + ripple)
-        candidate = Candidate(attempt, amplitude, {"polynomial": ripple}, system.kappa)
-        return complete("qsvt", request, candidate, filtered=False)
+        bounded = BoundedAttempt(attempt, amplitude, {"polynomial": ripple}, system.kappa)
+        return complete("qsvt", request, bounded, filtered=False)
 
     return cheapest(make, _FLATNESS, _STRIDES)
 
@@ -55,11 +56,11 @@ def plan_definite_tuned(request: Request) -> Plan:
         q = q_register(rooted, part * system.xi_low / norm, shift, coupling)
         p = steepness, weights.spacing, weights.n_p
         profile = RootProfile(*p, shift, *q, coupling, weights, norm)
-        candidate = evolve(request, system, profile, target=budget, reserve=part)
-        attempt = RootEvolution(**vars(candidate.attempt), floor=request.floor)
-        return complete("tuned", request, candidate._replace(attempt=attempt), filtered=False)
+        bounded = evolve(request, system, profile, target=budget, reserve=part)
+        attempt = RootEvolution(**vars(bounded.attempt), floor=request.floor)
+        return complete("tuned", request, bounded._replace(attempt=attempt), filtered=False)
 
-    return with_exact_weights(cheapest(make, *q_choices(rooted)))
+    return with_exact_weights(cheapest(make, *q_choices(rooted)), tuned_options)
 
 
 def _p_register(root: Root, steepness: float, error: float, modes: int | None) -> RootWeights:

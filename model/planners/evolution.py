@@ -1,11 +1,11 @@
 """From a profile to an attempt: the step that the Schrödingerization planners share."""
 
+from duhamel.model.attempts.evolution import Evolution
 from duhamel.model.maths.chebyshev import HEADROOM
 from duhamel.model.maths.profile import Profile
 from duhamel.model.phases import jacobi_anger_order, jacobi_anger_tail
 from duhamel.model.planners.conditioning import Conditioned
-from duhamel.model.planning.attempts import Evolution
-from duhamel.model.planning.plan import ROUNDING_MARGIN, Candidate
+from duhamel.model.planning.plan import ROUNDING_MARGIN, BoundedAttempt
 from duhamel.model.planning.request import Request
 
 #: Keeps a reserve that is exactly the rest of the target from exceeding it by rounding.
@@ -14,7 +14,7 @@ _RESERVE_MARGIN = 1e-6
 
 def evolve(
     request: Request, system: Conditioned, profile: Profile, *, target: float, reserve: float
-) -> Candidate:
+) -> BoundedAttempt:
     """Cut the series where its error fills the rest of `target`, which is at least `reserve`."""
     errors = profile.errors(system.xi_low)
     least, most = profile.gain()
@@ -27,4 +27,4 @@ def evolve(
     doubled = request.simulation == "doubled"
     attempt = Evolution(profile, system.s, order, doubled, scale, dilated=not request.consistent)
     amplitude = scale * weakest * (1 - error), scale * most * system.xi_high * (1 + error)
-    return Candidate(attempt, amplitude, errors, system.kappa)
+    return BoundedAttempt(attempt, amplitude, errors, system.kappa)

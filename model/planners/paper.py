@@ -17,8 +17,8 @@ from duhamel.model.maths.paper_profile import (
 )
 from duhamel.model.planners.conditioning import Conditioned, conditionings
 from duhamel.model.planners.evolution import evolve
-from duhamel.model.planners.search import bits_for, cheapest, least
-from duhamel.model.planners.weights import with_exact_weights
+from duhamel.model.planners.grids import bits_for, cheapest, least
+from duhamel.model.planners.weights import paper_options, with_exact_weights
 from duhamel.model.planning.plan import Plan, algorithm_budget, complete
 from duhamel.model.planning.request import Request
 
@@ -26,8 +26,8 @@ from duhamel.model.planning.request import Request
 ABSOLUTE_SHARES = (0.1, 0.02, 0.3, 0.6)
 #: The searches for r and for L start this far below the logarithm of one over their target. The
 #: prefactors of their bounds are never small enough to bring the answer lower.
-_R_HEAD_START = 12
-_L_HEAD_START = 6
+_R_START_OFFSET = 12
+_L_START_OFFSET = 6
 #: How many values of r are tried, from the least that can meet the target.
 _R_CHOICES = 3
 #: L is a multiple of this.
@@ -47,10 +47,11 @@ def plan_paper(request: Request) -> Plan:
         absolute = third * system.xi_low * interval_factor(mu_max, time) / kernel_norm(r)
         length, n_q = _q_register(request, absolute)
         profile = PaperProfile.of(r=r, time=time, mu_max=mu_max, n_p=n_p, length=length, n_q=n_q)
-        candidate = evolve(request, system, profile, target=budget, reserve=third)
-        return complete("paper", request, candidate, filtered=False)
+        bounded = evolve(request, system, profile, target=budget, reserve=third)
+        return complete("paper", request, bounded, filtered=False)
 
-    return with_exact_weights(cheapest(make, conditionings(request), ABSOLUTE_SHARES))
+    plan = cheapest(make, conditionings(request), ABSOLUTE_SHARES)
+    return with_exact_weights(plan, paper_options)
 
 
 @functools.lru_cache(maxsize=256)
@@ -62,8 +63,8 @@ def _smoothing(target: float, radius: float, fixed: int | None) -> tuple[int, fl
 
     def choices(r: int) -> list[tuple[int, float]]:
         # A fixed r may be too small for the target: then mu_max only keeps in step with it.
-        goal = max(target, 2 * error(r, _ample(r))) if fixed else target
-        mu_max = least(lambda mu: error(r, mu) <= goal, 1, _ample(r))
+        goal = max(target, 2 * error(r, _large_mu_max(r))) if fixed else target
+        mu_max = least(lambda mu: error(r, mu) <= goal, 1, _large_mu_max(r))
         # Two more nodes join the interval at each multiple of π, and raise the amplitude.
         return [
             (r, mu)
@@ -71,8 +72,8 @@ def _smoothing(target: float, radius: float, fixed: int | None) -> tuple[int, fl
             if error(r, mu) <= goal
         ]
 
-    first = fixed or max(2, int(math.log(1 / target)) - _R_HEAD_START)
-    while not fixed and error(first, _ample(first)) > target:
+    first = fixed or max(2, int(math.log(1 / target)) - _R_START_OFFSET)
+    while not fixed and error(first, _large_mu_max(first)) > target:
         first += 1
     options = [
         option for r in range(first, first + (1 if fixed else _R_CHOICES)) for option in choices(r)
@@ -80,8 +81,8 @@ def _smoothing(target: float, radius: float, fixed: int | None) -> tuple[int, fl
     return min(options, key=lambda o: o[1] * kernel_norm(o[0]) / interval_factor(o[1], 1))
 
 
-def _ample(r: int) -> float:
-    """A mu_max at which the projection's error, near exp(-4r), is nothing beside the kernel's."""
+def _large_mu_max(r: int) -> float:
+    """A mu_max at which the projection's error, near exp(-4r), is far below the kernel's."""
     return 4 * r + 8
 
 
@@ -103,7 +104,7 @@ def _q_register(request: Request, absolute: float) -> tuple[float, int]:
     """L, and the qubits of q."""
     length, modes = request.fixed("L"), request.fixed("N_q")
     if length is None:
-        length = max(1, math.floor(math.log(1 / absolute)) - _L_HEAD_START)
+        length = max(1, math.floor(math.log(1 / absolute)) - _L_START_OFFSET)
         while q_profile_error(length) > absolute:
             length += _L_STEP
     n_q = bits_for(modes or 4, 2)

@@ -1,10 +1,10 @@
 """The planner of inversion by QSVT, with the same preconditioner as the paper's solver."""
 
+from duhamel.model.attempts.inversion import Inversion
 from duhamel.model.maths.chebyshev import HEADROOM, Window
 from duhamel.model.planners.conditioning import Conditioned, conditionings
-from duhamel.model.planners.search import cheapest
-from duhamel.model.planning.attempts import Inversion
-from duhamel.model.planning.plan import Candidate, Plan, algorithm_budget, complete
+from duhamel.model.planners.grids import cheapest
+from duhamel.model.planning.plan import BoundedAttempt, Plan, algorithm_budget, complete
 from duhamel.model.planning.request import Request
 
 
@@ -16,7 +16,7 @@ def plan_qsvt(request: Request) -> Plan:
         attempt = Inversion(window, window.inverse_peak(), system.s)
         gain, ripple = HEADROOM / attempt.peak, window.ripple
         amplitude = gain * system.xi_low * (1 - ripple), gain * system.xi_high * (1 + ripple)
-        candidate = Candidate(attempt, amplitude, {"polynomial": ripple}, system.kappa)
-        return complete("qsvt", request, candidate, filtered=False)
+        bounded = BoundedAttempt(attempt, amplitude, {"polynomial": ripple}, system.kappa)
+        return complete("qsvt", request, bounded, filtered=False)
 
     return cheapest(make, conditionings(request))

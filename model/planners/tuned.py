@@ -16,9 +16,15 @@ from duhamel.model.maths.tuned_profile import (
 )
 from duhamel.model.planners.conditioning import Conditioned, conditionings
 from duhamel.model.planners.evolution import evolve
-from duhamel.model.planners.search import bits_for, cheapest, least
-from duhamel.model.planners.weights import with_exact_weights
-from duhamel.model.planning.plan import ROUNDING_MARGIN, Candidate, Plan, algorithm_budget, complete
+from duhamel.model.planners.grids import bits_for, cheapest, least
+from duhamel.model.planners.weights import tuned_options, with_exact_weights
+from duhamel.model.planning.plan import (
+    ROUNDING_MARGIN,
+    BoundedAttempt,
+    Plan,
+    algorithm_budget,
+    complete,
+)
 from duhamel.model.planning.request import Request
 
 #: Shares of the budget for the errors of q and of the simulation, a third to each of the three.
@@ -40,16 +46,16 @@ def plan_tuned(request: Request) -> Plan:
     def make(*choices: Any) -> Plan:
         return complete("tuned", request, _attempt(request, budget, *choices), filtered=False)
 
-    return with_exact_weights(cheapest(make, conditionings(request), *q_choices(request)))
+    plan = cheapest(make, conditionings(request), *q_choices(request))
+    return with_exact_weights(plan, tuned_options)
 
 
 def plan_filtered(request: Request) -> Plan:
     def make(coarse: float, *choices: Any) -> Plan:
         return complete("filtered", request, _attempt(request, coarse, *choices), filtered=True)
 
-    return with_exact_weights(
-        cheapest(make, _COARSE_ERRORS, conditionings(request), *q_choices(request))
-    )
+    plan = cheapest(make, _COARSE_ERRORS, conditionings(request), *q_choices(request))
+    return with_exact_weights(plan, tuned_options)
 
 
 def q_choices(request: Request) -> list[Sequence[float]]:
@@ -84,7 +90,7 @@ def _attempt(
     share: float,
     shift: float,
     coupling: float,
-) -> Candidate:
+) -> BoundedAttempt:
     steepness, third = math.acosh(1 / (target * (1 - share))), target * share / 3
     n_p, steepness = _p_register(system.kappa, steepness, request.fixed("N_p"))
     spacing, half = window_spacing(system.kappa, steepness, 2**n_p), 2 ** (n_p - 1) - 1

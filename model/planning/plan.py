@@ -1,14 +1,19 @@
 """A plan: an attempt, its amplification and an optional filter, with the bounds that they meet."""
 
+import functools
 import math
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
+from duhamel.model.attempts.attempt import Attempt
+from duhamel.model.attempts.reflection import Projection
 from duhamel.model.maths.amplification import Schedule, best_schedule
 from duhamel.model.maths.chebyshev import HEADROOM, Window
 from duhamel.model.phases import phase_error
-from duhamel.model.planning.attempts import Attempt, Projection
 from duhamel.model.planning.request import Request
+from duhamel.model.queries import QueryPair
+
+A = TypeVar("A", bound=Attempt)
 
 #: The share of eps that goes to rounding the tables, and again to synthesising the rotations.
 GATE_SHARE = 0.0175
@@ -27,7 +32,7 @@ _MISS_POWER = 8
 _MAX_MISS = 1e6
 _MAX_QUERIES = 1e150
 #: Schedules are chosen for at most this amplitude, since artanh is infinite at 1.
-_MAX_AMPLITUDE = 0.999
+MAX_AMPLITUDE = 0.999
 
 
 def distance(sine: float) -> float:
@@ -51,7 +56,7 @@ def imperfection(eps: float) -> float:
     return (1 - (2 * GATE_SHARE + ANGLE_SHARE) * eps) ** 2
 
 
-class Candidate(NamedTuple):
+class BoundedAttempt(NamedTuple):
     """An attempt with what its planner has proved of it.
 
     Attributes:
@@ -67,7 +72,7 @@ class Candidate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(Generic[A]):
     """Everything that defines a solver's circuit but the oracles.
 
     Attributes:
@@ -80,7 +85,7 @@ class Plan:
 
     solver: str
     request: Request
-    attempt: Attempt
+    attempt: A
     kappa: float
     amplitude: tuple[float, float]
     attempt_errors: dict[str, float]
@@ -123,6 +128,11 @@ class Plan:
     def error_bound(self) -> float:
         return sum(self.error_terms.values())
 
+    @property
+    def phase_degree(self) -> int:
+        """The highest degree of a polynomial whose phases the circuit needs."""
+        return max(self.attempt.phase_degree, self.filter.steps if self.filter else 0)
+
     def angle_loss(self, unitary_error: float = 0.0) -> float:
         """How far angles computed in double precision can turn the output, as a sine.
 
@@ -147,22 +157,40 @@ class Plan:
             return math.inf, math.inf
         return 1 / self.success_probability, 1 / self.filter_probability
 
-    def first_queries(self) -> tuple[int, int]:
-        """The queries to A and to b before any filter, as the planner predicts them."""
-        a, b = (n * self.schedule.attempts for n in self.attempt.queries(self.request.self_inverse))
-        return a, b + self.attempt.closing_queries
+    @functools.cached_property
+    def amplified_queries(self) -> QueryPair:
+        """The queries of one run before any filter."""
+        attempt = self.attempt.queries(self.request.self_inverse)
+        return QueryPair(b=self.attempt.closing_queries).plus(attempt, self.schedule.attempts)
 
-    def expected_queries(self) -> tuple[float, float]:
-        a, b = self.first_queries()
-        runs, filters = self.expected_runs()
-        filtering = filters * self.filter.steps if self.filter else 0
-        return a * runs + filtering, b * runs + filtering
+    @property
+    def filter_queries(self) -> QueryPair:
+        return QueryPair(self.filter.steps, self.filter.steps) if self.filter else QueryPair()
+
+    def queries(self, runs: float = 1, filters: float = 1) -> QueryPair:
+        """The queries of so many runs of the amplified attempt, and so many of the filter."""
+        return self.amplified_queries.times(runs).plus(self.filter_queries, filters)
 
     def cost(self) -> float:
-        """What the planner minimises. Of two plans that miss their target, the nearer wins."""
-        a, b = self.expected_queries()
-        queries = a + (self.request.b_weight or _TIE_WEIGHT) * b
-        return min(queries, _MAX_QUERIES) * self._excess() ** _MISS_POWER
+        """The weighted queries of a success, with a penalty if the plan misses its target."""
+        request, queries = self.request, self.queries(*self.expected_runs())
+        if not request.amplified:  # An estimate takes attempts in proportion to 1 / amplitude.
+            runs = 1 / self.amplitude[0] if self.amplitude[0] else math.inf
+            queries = self.attempt.queries(request.self_inverse).times(runs)
+        weighted = queries.weighted(request.b_weight or _TIE_WEIGHT)
+        return min(weighted, _MAX_QUERIES) * self._excess() ** _MISS_POWER
+
+    def lifted(self, factor: float) -> Self:
+        """The plan for a range of xi that is `factor` times higher. Its counts and bounds stay."""
+        if factor == 1:
+            return self
+        request, attempt = self.request.lifted(factor), self.attempt.lifted(factor)
+        return replace(self, request=request, attempt=attempt)
+
+    def with_schedule(self, schedule: Schedule) -> Self:
+        """The plan with another amplification."""
+        probability = schedule.guarantee(*self.amplitude)
+        return replace(self, schedule=schedule, first_probability=probability)
 
     def parameters(self) -> dict[str, Any]:
         """The plan's entries for reports."""
@@ -188,24 +216,25 @@ class Plan:
         return math.sqrt(self.success_probability) or self.amplitude[0] or _NOMINAL_AMPLITUDE
 
     def _excess(self) -> float:
+        """The factor by which parameters that the user has set make the plan miss its target."""
         if not self.request.overrides:
             return 1
         unbounded = min(sum(self.attempt_errors.values()), _MAX_MISS)
         return max(1, self.error_bound / self.request.eps) * max(1, unbounded)
 
 
-def complete(solver: str, request: Request, candidate: Candidate, *, filtered: bool) -> Plan:
+def complete(solver: str, request: Request, bounded: BoundedAttempt, *, filtered: bool) -> Plan:
     """Amplify an attempt and, if asked, filter its output down to the target."""
     # Computed phases may move the attempt's successful branch by this part of its length.
     drift = ANGLE_SHARE * request.eps
-    low, high = candidate.amplitude
+    low, high = bounded.amplitude
     low, high = min(max(low * (1 - drift), 0), 1), min(high * (1 + drift), 1)
     rounds = request.fixed("rounds")
     schedule = Schedule(rounds or 0)
     if low:
-        schedule = best_schedule(min(low, _MAX_AMPLITUDE), high, rounds)
+        schedule = best_schedule(min(low, MAX_AMPLITUDE), high, rounds)
     first = schedule.guarantee(low, high) * imperfection(request.eps)
-    attempt, _, errors, kappa = candidate
+    attempt, _, errors, kappa = bounded
     plan = Plan(solver, request, attempt, kappa, (low, high), errors, schedule, first)
     if not filtered:
         return plan
@@ -214,7 +243,10 @@ def complete(solver: str, request: Request, candidate: Candidate, *, filtered: b
     return with_filter(plan, tangent, HEADROOM**2 * (1 - sine**2) * imperfection(request.eps))
 
 
-def with_filter(plan: Plan, tangent: float, probability: float) -> Plan:
+P = TypeVar("P", bound=Plan)
+
+
+def with_filter(plan: P, tangent: float, probability: float) -> P:
     """The plan, followed by the filter that takes an angle of this tangent down to the target."""
     fine = math.tan(math.asin(algorithm_budget(plan.request)))
     window = Window.least(plan.request.kappa, fine / (tangent if tangent < math.inf else 1))

@@ -1,7 +1,7 @@
 """What a planner is asked for, and all that it may know about the system."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from duhamel.model.checks import in_range, one_of
 from duhamel.model.errors import DuhamelError
@@ -11,6 +11,10 @@ MIN_EPS = 1e-16
 MAX_EPS = 0.5
 PRECONDITION = ("auto", "on", "off")
 SIMULATION = ("doubled", "gqsp")
+
+
+class KappaError(DuhamelError):
+    """kappa is outside the range that plans are made for."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Request:
         definite: Whether A is definite and the oracle encodes I - 2A, with normalisation 1.
         floor: The eigenvalue of a definite A that the oracle's block takes to 1, as it takes 1 to
             -1. It is 0 for I - 2A, negative for a nearly dominant A, and at most 1 / kappa.
-        lift: The plan is the one for the range over this factor, moved up by `lifted_plan`.
+        amplified: Whether the attempt will be amplified. If not, its amplitude is to be estimated.
     """
 
     kappa: float
@@ -45,7 +49,7 @@ class Request:
     consistent: bool = True
     definite: bool = False
     floor: float = 0.0
-    lift: float = 1.0
+    amplified: bool = True
 
     def __post_init__(self) -> None:
         in_range("eps", self.eps, MIN_EPS, MAX_EPS)
@@ -61,3 +65,11 @@ class Request:
     def fixed(self, name: str) -> Any:
         """The user's value for a parameter, or None."""
         return dict(self.overrides).get(name)
+
+    def lifted(self, factor: float) -> Self:
+        """The request with both ends of its range of xi multiplied by `factor`."""
+        return replace(self, xi_low=self.xi_low * factor, xi_high=self.xi_high * factor)
+
+    def lowest_part(self, ratio: float) -> Self:
+        """The request for the lowest range inside this one whose ends have this ratio."""
+        return replace(self, xi_high=min(self.xi_low * ratio, self.xi_high))

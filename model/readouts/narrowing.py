@@ -1,4 +1,4 @@
-"""The stages that narrow a loose range of the solution norm before the answer is measured."""
+"""The measurements that narrow a loose range of the solution norm before the answer's own."""
 
 import functools
 import math
@@ -7,58 +7,59 @@ from typing import NamedTuple
 
 from duhamel.model.norm_search.search import Search, can_probe, search_within
 from duhamel.model.planning.request import Request
-from duhamel.model.readouts.norms import Gauge, attempt_gauge, probe_gauge
+from duhamel.model.readouts.norms import NormEstimate, norm_by_attempt, norm_by_probe
 
 #: The ratio of the ends of the range that a search leaves.
-SEARCH_WIDTH = 4.0
-#: The ratios at which one gauge may hand over to a finer one.
-_HANDOVERS = (1.5, SEARCH_WIDTH, 25.0)
-#: The last gauge costs the most, and takes this share of the risk.
+SEARCH_RATIO = 4.0
+#: The ratios that a coarse estimate may leave for a finer one to start from.
+_INTERMEDIATE_RATIOS = (1.5, SEARCH_RATIO, 25.0)
+#: The last estimate costs the most, and takes this share of the risk.
 _LAST_SHARE = 0.7
 
 
 class Narrowing(NamedTuple):
-    """A search, if there is one, and then gauges that each start where the last ended."""
+    """A search, if there is one, and then estimates that each start where the last ended.
+
+    `cost` is their weighted queries for the lowest norm.
+    """
 
     search: Search | None = None
-    gauges: tuple[Gauge, ...] = ()
+    estimates: tuple[NormEstimate, ...] = ()
     cost: float = 0.0
 
     @property
+    def search_risk(self) -> float:
+        return self.search.risk if self.search else 0.0
+
+    @property
     def risk(self) -> float:
-        return (self.search.risk if self.search else 0) + sum(gauge.risk for gauge in self.gauges)
+        return self.search_risk + sum(estimate.risk for estimate in self.estimates)
 
-
-def lowest_part(request: Request, width: float) -> Request:
-    """The request for the lowest range of this ratio inside its own."""
-    return replace(request, xi_high=min(request.xi_low * width, request.xi_high))
+    def then(self, estimate: NormEstimate) -> "Narrowing":
+        return Narrowing(self.search, (*self.estimates, estimate), self.cost + estimate.cost())
 
 
 @functools.lru_cache(maxsize=1024)
-def best_narrowing(solver: str, request: Request, width: float, risk: float) -> Narrowing:
-    """The cheapest way found to a range whose ends have the ratio `width`."""
+def best_narrowing(solver: str, request: Request, ratio: float, risk: float) -> Narrowing:
+    """The cheapest way found from the request's range to one whose ends have this ratio."""
     whole = request.xi_high / request.xi_low
-    if width >= whole:
+    if ratio >= whole:
         return Narrowing()
-    options = [_then(Narrowing(), _gauge(solver, request, whole, width, risk))]
-    if width == SEARCH_WIDTH and (search := search_within(request, math.sqrt(width), risk)):
-        options.append(Narrowing(search, (), search.cost(request.b_weight)))
-    # A gauge on an attempt needs a plan of its own, and gains little from a handover.
-    for middle in _HANDOVERS if can_probe(request) else _HANDOVERS[:1]:
-        if 1.25 * width < middle < whole / 1.5:
+    options = [Narrowing().then(_estimate(solver, request, whole, ratio, risk))]
+    if ratio == SEARCH_RATIO and (search := search_within(request, math.sqrt(ratio), risk)):
+        options.append(Narrowing(search, (), search.queries.weighted(request.b_weight)))
+    # Without probes each estimate needs a plan of its own, and a longer chain gains little.
+    for middle in _INTERMEDIATE_RATIOS if can_probe(request) else _INTERMEDIATE_RATIOS[:1]:
+        if ratio < middle < whole:
             before = best_narrowing(solver, request, middle, (1 - _LAST_SHARE) * risk)
-            options.append(
-                _then(before, _gauge(solver, request, middle, width, _LAST_SHARE * risk))
-            )
+            last = _estimate(solver, request, middle, ratio, _LAST_SHARE * risk)
+            options.append(before.then(last))
     return min(options, key=lambda option: option.cost)
 
 
-def _then(before: Narrowing, gauge: Gauge) -> Narrowing:
-    return Narrowing(before.search, (*before.gauges, gauge), before.cost + gauge.cost())
-
-
-def _gauge(solver: str, request: Request, start: float, width: float, risk: float) -> Gauge:
-    part, factor = lowest_part(request, start), math.sqrt(width)
+def _estimate(solver: str, request: Request, start: float, end: float, risk: float) -> NormEstimate:
+    """The estimate that takes a range from the ratio `start` to the ratio `end`."""
+    part, factor = request.lowest_part(start), math.sqrt(end)
     if can_probe(request):
-        return probe_gauge(solver, replace(part, overrides=()), 1 / factor, factor, risk)
-    return attempt_gauge(solver, part, 1 / factor, factor, risk, request.xi_high)
+        return norm_by_probe(solver, replace(part, overrides=()), 1 / factor, factor, risk)
+    return norm_by_attempt(solver, part, 1 / factor, factor, risk, request.xi_high)

@@ -2,21 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from duhamel.model.attempts.reflection import Reflection
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.maths.chebyshev import HEADROOM, Window
-from duhamel.model.planning.attempts import Reflection
 from duhamel.model.planning.plan import ANGLE_SHARE, Plan
 from duhamel.model.planning.request import Request
-from duhamel.model.readouts.sources import best_bias, enlarged_plan, solver_plans, with_bias
+from duhamel.model.readouts.solver_plans import best_bias, enlarged_plan, solver_plans, with_bias
 from duhamel.model.readouts.steps import (
     Machine,
     Measurement,
     ReadoutStep,
     amplitude,
     bias,
-    scheduled,
 )
 
 #: The probe's bias, as shares of the tolerance to choose from.
@@ -27,7 +26,7 @@ _OWN_SHARE = 0.9
 
 
 @dataclass(frozen=True)
-class Gauge(Measurement):
+class NormEstimate(Measurement):
     """An estimate of the norm from `down` to `up` times the truth."""
 
     down: float
@@ -38,7 +37,7 @@ class Gauge(Measurement):
 
 
 @dataclass(frozen=True)
-class AttemptGauge(Gauge):
+class AttemptNorm(NormEstimate):
     """The amplitude of a linear attempt is the norm times a known factor."""
 
     method = "amplitude estimation on one attempt"
@@ -52,7 +51,7 @@ class AttemptGauge(Gauge):
             for factor in (self.down, max(1 - off, 0), 1 + off, self.up)
         )
         error = min(least - below, max(above - most, ideal * (self.up - 1 - off)))
-        bare = scheduled(plan, Schedule(0))
+        bare = plan.with_schedule(Schedule(0))
         yield ReadoutStep(
             circuit="success", plan=bare, error=error, risk=self.risk, errors=self._errors(off)
         )
@@ -62,7 +61,7 @@ class AttemptGauge(Gauge):
 
 
 @dataclass(frozen=True)
-class ProbeGauge(Gauge):
+class ProbeNorm(NormEstimate):
     """The filter of the enlarged system passes its extra basis state with the amplitude cos φ.
 
     Here tan φ is the norm over the guess. What the ripple lets through is orthogonal to that, so
@@ -71,8 +70,7 @@ class ProbeGauge(Gauge):
 
     method = "amplitude estimation on the enlarged system"
 
-    def options(self, plan: Plan) -> Iterator[ReadoutStep]:
-        assert isinstance(plan.attempt, Reflection)
+    def options(self, plan: Plan[Reflection]) -> Iterator[ReadoutStep]:
         request, ripple = plan.request, plan.attempt.window.ripple
         reach = math.sqrt(request.xi_high / request.xi_low)
         moved = request.input_error  # The probe sees the system that is encoded.
@@ -84,8 +82,7 @@ class ProbeGauge(Gauge):
         )
 
     def estimate(self, step: ReadoutStep, machine: Machine) -> float:
-        attempt = step.plan.attempt
-        assert isinstance(attempt, Reflection)
+        attempt: Reflection = step.plan.attempt
         passed, leak = (amplitude(machine, step) / HEADROOM) ** 2, attempt.window.ripple**2 / 2
         # An outcome that no norm explains is a miss, and any value will do for it.
         return attempt.guess * math.sqrt(max(1 - passed, 0) / max(passed - leak, 1e-30))
@@ -112,7 +109,9 @@ def _probe_margin(reach: float, ripple: float, down: float, up: float) -> float:
     )
 
 
-def probe_gauge(solver: str, request: Request, down: float, up: float, risk: float) -> Gauge:
+def norm_by_probe(
+    solver: str, request: Request, down: float, up: float, risk: float
+) -> NormEstimate:
     square = request.xi_high / request.xi_low
     # The bias for each unit of the squared ripple, at whichever end of the range it is greater.
     slope = (1 + square) / 4
@@ -123,11 +122,11 @@ def probe_gauge(solver: str, request: Request, down: float, up: float, risk: flo
         off = slope * window.ripple**2
         asked = with_bias(request, (off + request.input_error) / _OWN_SHARE)
         plans.append(enlarged_plan(solver, asked, window, off))
-    return ProbeGauge(tuple(plans), risk, down, up)
+    return ProbeNorm(tuple(plans), risk, down, up)
 
 
-def attempt_gauge(
+def norm_by_attempt(
     solver: str, request: Request, down: float, up: float, risk: float, ceiling: float
-) -> Gauge:
-    plans = solver_plans(solver, with_bias(request, best_bias(1 - down)), ceiling)
-    return AttemptGauge(plans, risk, down, up)
+) -> NormEstimate:
+    asked = with_bias(replace(request, amplified=False), best_bias(1 - down))
+    return AttemptNorm(solver_plans(solver, asked, ceiling), risk, down, up)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from duhamel.model.maths.amplification import Schedule, best_schedule
-from duhamel.model.planning.plan import Plan
+from duhamel.model.planning.plan import MAX_AMPLITUDE, Plan
 from duhamel.model.readouts.steps import (
     Machine,
     Measurement,
@@ -13,7 +13,6 @@ from duhamel.model.readouts.steps import (
     StepVariant,
     amplitude,
     bias,
-    scheduled,
 )
 
 
@@ -34,15 +33,15 @@ class Expectation(Measurement):
         solver = 2 * bias(plan)
         for schedule, damping in _amplifications(plan):
             low, high = (damping * bound for bound in plan.amplitude)
-            amplified = scheduled(replace(plan, amplitude=(low, high)), schedule)
+            amplified = replace(plan, amplitude=(low, high)).with_schedule(schedule)
             least, most = _chances(amplified)
             if least <= 0:
                 continue
-            doubt = 2 * self.spread * (most - least) / (most + least)
+            unknown_success = 2 * self.spread * (most - least) / (most + least)
             # The two amplitudes together move by at most this many times the error in θ.
             slope = min(math.sqrt(2), math.sqrt(2 - least) + self.tolerance / 2)
             for phases, unknown, gain in (
-                (1, doubt, (least + most) / 4),
+                (1, unknown_success, (least + most) / 4),
                 (2, 0.0, math.sqrt(least) / (2 * slope)),
             ):
                 statistics = self.tolerance - solver - unknown
@@ -65,8 +64,12 @@ class Expectation(Measurement):
 
 
 def _amplifications(plan: Plan) -> list[tuple[Schedule, float]]:
-    """None, the cheapest for a state, the two likeliest to succeed, and a damped one."""
-    low, high = min(plan.amplitude[0], 0.999), plan.amplitude[1]
+    """The schedules to try, each with the factor that damps the attempt's amplitude.
+
+    They are no amplification, the cheapest for a state, the two nearest to certain success, and
+    one that damping makes certain.
+    """
+    low, high = min(plan.amplitude[0], MAX_AMPLITUDE), plan.amplitude[1]
     if (rounds := plan.request.fixed("rounds")) is not None:
         return [(best_schedule(low, high, rounds), 1.0)]
     if low <= 0:

@@ -10,14 +10,13 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from duhamel.model.errors import DuhamelError
-from duhamel.model.linalg import norms
-from duhamel.model.linalg.arrays import binary_scale
+from duhamel.model.linalg.matrix import EXPLICIT_QUBITS, norm_bounds, qubits_for
 from duhamel.model.linalg.paulis import PauliOperator
+from duhamel.model.planning.bounds import Bounds
 from duhamel.model.readouts.question import Question
-from duhamel.problems.problem import EXPLICIT_QUBITS, Problem
 
 
-class Reference(NamedTuple):
+class OverlapVector(NamedTuple):
     """The vector whose overlap with the circuit's solution is the answer.
 
     Attributes:
@@ -36,62 +35,66 @@ class Reference(NamedTuple):
 
 
 class Observable(NamedTuple):
-    """M, and bounds on its norm."""
+    """M, as its entries or else as a Pauli sum, and bounds on its norm."""
 
-    operator: sp.csr_array | PauliOperator
+    entries: sp.csr_array | None
+    paulis: PauliOperator | None
     least_norm: float
     norm: float
 
+    def matrix(self) -> sp.csr_array:
+        return self.entries if self.paulis is None else self.paulis.matrix()
+
 
 @functools.lru_cache(maxsize=8)
-def reference_of(question: Question, problem: Problem) -> Reference:
-    size, vector, weights = problem.dimension, question.operand, question.weights
+def reference_of(question: Question, bounds: Bounds) -> OverlapVector:
+    size, vector, weights = bounds.dimension, question.operand, question.weights
     if question.kind == "entry":
         if question.number >= size:
             raise DuhamelError(
                 f"The index {question.number} is out of range: x has entries 0 to {size - 1}."
-                + _size_remedy(problem)
+                + _size_remedy(bounds)
             )
-        return Reference(None, 1.0 if weights is None else float(weights[question.number]), 1.0)
+        return OverlapVector(None, 1.0 if weights is None else float(weights[question.number]), 1.0)
     if question.kind == "mean":
         norm = math.exp(-math.log(size) / 2)
         if weights is None:
-            return Reference(None, norm, norm)
+            return OverlapVector(None, norm, norm)
         vector = np.full(size, 1 / size)
     if vector is None:
-        return Reference(None, 1.0 if weights is None else float(weights.max()), 1.0)
+        return OverlapVector(None, 1.0 if weights is None else float(weights.max()), 1.0)
     if len(vector) != size:
         raise DuhamelError(
-            f"The vector c has {len(vector):,} entries, but x has {size:,}.{_size_remedy(problem)}"
+            f"The vector c has {len(vector):,} entries, but x has {size:,}.{_size_remedy(bounds)}"
         )
     scaled = vector if weights is None else vector * weights
-    return Reference(scaled, float(scipy.linalg.norm(scaled)), float(scipy.linalg.norm(vector)))
+    return OverlapVector(scaled, float(scipy.linalg.norm(scaled)), float(scipy.linalg.norm(vector)))
 
 
 @functools.lru_cache(maxsize=8)
 def observable_of(question: Question, dimension: int) -> Observable:
     """M has the size of x, or acts on the fewest qubits that hold x."""
-    operand, own = question.operand, max((dimension - 1).bit_length(), 1)
+    operand, own = question.operand, qubits_for(dimension)
     if sp.issparse(operand):
         if operand.shape[0] not in (dimension, 2**own):
             rows = operand.shape[0]
             raise _SizeError(
                 f"The observable is {rows:,} x {rows:,}, but x has {dimension:,} entries."
             )
-        return Observable(operand, *_norm_bounds(operand))
+        return Observable(operand, None, *norm_bounds(operand))
     paulis = _paulis(operand, own)
     bounds = math.hypot(*map(abs, paulis.coefficients)), paulis.norm
     if len(paulis.strings) > 1 and own <= EXPLICIT_QUBITS:
-        bounds = _norm_bounds(paulis.matrix())
-    return Observable(paulis, *bounds)
+        bounds = norm_bounds(paulis.matrix())
+    return Observable(None, paulis, *bounds)
 
 
-def check_observable(question: Question, problem: Problem) -> None:
+def check_observable(question: Question, bounds: Bounds) -> None:
     """Refuse an observable that does not fit x, or that is zero."""
     try:
-        norm = observable_of(question, problem.dimension).norm
+        norm = observable_of(question, bounds.dimension).norm
     except _SizeError as error:
-        raise DuhamelError(f"{error}{_size_remedy(problem)}") from None
+        raise DuhamelError(f"{error}{_size_remedy(bounds)}") from None
     if norm == 0:
         raise DuhamelError("The observable is zero, and so is its mean. Give another.")
 
@@ -100,8 +103,8 @@ class _SizeError(DuhamelError):
     """An observable is of another size than x."""
 
 
-def _size_remedy(problem: Problem) -> str:
-    return " With --kappa, x has 2^n entries, and --n-qubits sets n." * problem.is_black_box
+def _size_remedy(bounds: Bounds) -> str:
+    return " With --kappa, x has 2^n entries, and --n-qubits sets n." if bounds.stated else ""
 
 
 def _paulis(operand: Any, n_qubits: int) -> PauliOperator:
@@ -120,15 +123,3 @@ def _paulis(operand: Any, n_qubits: int) -> PauliOperator:
     if not paulis.hermitian:
         raise DuhamelError("The observable is not Hermitian: give the Paulis real coefficients.")
     return paulis
-
-
-def _norm_bounds(matrix: sp.csr_array) -> tuple[float, float]:
-    if matrix.nnz == 0:
-        return 0.0, 0.0
-    scale, rows = binary_scale(matrix.data), matrix.shape[0]
-    if rows > norms.SVD_ROWS:
-        bracket = norms.sparse_norm(matrix / scale)[0]
-        return bracket.lower * scale, norms.norm_bound(matrix / scale) * scale
-    largest = float(abs(np.linalg.eigvalsh((matrix / scale).toarray())).max()) * scale
-    rounding = (rows + 8) * norms.EPS
-    return largest * (1 - rounding), largest * (1 + rounding)

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duhamel.model.maths.amplification import Schedule
-from duhamel.model.planning.attempts import Reflection
 from duhamel.model.planning.plan import Plan
 from duhamel.model.readouts.steps import (
     Machine,
@@ -17,7 +16,6 @@ from duhamel.model.readouts.steps import (
     StepVariant,
     amplitude,
     bias,
-    scheduled,
 )
 
 
@@ -37,24 +35,25 @@ class Overlap(Measurement):
     method = "amplitude estimation on one attempt and a reference"
 
     def options(self, plan: Plan) -> Iterator[ReadoutStep]:
-        drift, (low, high), off = _drift(plan), plan.amplitude, bias(plan)
-        solver = (1 + drift) * off
-        statistics = self.tolerance - drift - solver
+        (low, high), off = plan.amplitude, bias(plan)
+        norm_error = plan.attempt.restoration_error(plan.request.xi_low, plan.request.xi_high)
+        solver = (1 + norm_error) * off
+        statistics = self.tolerance - norm_error - solver
         if statistics <= 0:
             return
         phases = 1 if self.real else 2
         variants = phases * (self.entries or 1)
-        each = statistics / (1 + drift) * low / (1 + off) * math.exp(-math.log(variants) / 2)
+        each = statistics / (1 + norm_error) * low / (1 + off) * math.exp(-math.log(variants) / 2)
         offset = high / (1 - off) if self.real else 1
         yield ReadoutStep(
             circuit="offset" if self.real else "hadamard",
-            plan=scheduled(plan, Schedule(0)),
+            plan=plan.with_schedule(Schedule(0)),
             phases=phases,
             entries=self.entries,
             error=each / (1 + offset),
             risk=self.risk * math.exp(-math.log(variants)),
             offset=offset,
-            errors=(("solver", solver), ("norm", drift), ("statistics", statistics)),
+            errors=(("solver", solver), ("norm", norm_error), ("statistics", statistics)),
         )
 
     def estimate(self, step: ReadoutStep, machine: Machine) -> complex | NDArray:
@@ -65,22 +64,8 @@ class Overlap(Measurement):
             outcomes = (machine.clock(step, StepVariant(second, entry)) for second in (False, True))
             return complex(*map(step.window.balance, outcomes))
 
-        least, most = _restorations(step.plan)
+        ends = step.plan.request.xi_low, step.plan.request.xi_high
+        least, most = (abs(step.plan.attempt.restoration(xi)) for xi in ends)
         overlaps = np.array([overlap(entry) for entry in range(self.entries or 1)])
         values = overlaps * 2 * least * most / (least + most)
         return values if self.entries else complex(values[0])
-
-
-def _restorations(plan: Plan) -> tuple[float, float]:
-    """The factor that restores x, at both ends of the range. Only a reflection's varies."""
-    ends = plan.request.xi_low, plan.request.xi_high
-    least, most = (abs(plan.attempt.restoration(xi)) for xi in ends)
-    return least, most
-
-
-def _drift(plan: Plan) -> float:
-    """The relative error of that factor, from not knowing the norm."""
-    if not isinstance(plan.attempt, Reflection):
-        return 0.0
-    least, most = _restorations(plan)
-    return (most - least) / (most + least)

@@ -1,7 +1,6 @@
 """The read-out that a user asks for, parsed and checked."""
 
 import hashlib
-import os
 import re
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -58,26 +57,20 @@ class Question:
     def is_black_box(self) -> bool:
         return self.kind in ("overlap", "observable") and self.operand is None
 
-    def on_scaled(self, weights: NDArray, ratio: float, *_: float) -> "Question":
+    def on_scaled(self, weights: NDArray, ratio: float) -> "Question":
         """The same overlap, asked of y, where x is `weights` times y."""
         digest = _digest(self.digest.encode(), weights)
         return replace(self, weights=weights, ratio=ratio, digest=digest)
 
 
 def parse_readout(given: Any) -> Question:
-    """The question that a value of `readout` asks: a string, or a pair like ("overlap", c)."""
+    """The question that a value of `readout` asks: a string, or a pair like ("overlap", c).
+
+    Files are read by `duhamel.problems.operands`, which passes their contents on as such a pair.
+    """
     if isinstance(given, Question):
         return given
-    if isinstance(given, str):
-        kind, colon, rest = given.partition(":")
-        argument: Any = rest if colon else None
-    elif isinstance(given, tuple | list) and len(given) == 2 and isinstance(given[0], str):
-        kind, argument = given
-    else:
-        raise DuhamelError(
-            f'A read-out is one of {FORMS}, or a pair like ("overlap", c), '
-            f"not a {type(given).__name__}."
-        )
+    kind, argument = split_readout(given)
     if kind in _PLAIN and argument is not None:
         raise DuhamelError(f"The read-out {kind} takes no argument. Write just {kind}.")
     if kind in ("entry", "samples"):
@@ -89,6 +82,23 @@ def parse_readout(given: Any) -> Question:
     if isinstance(argument, str) and not argument:
         raise DuhamelError(f"Name a file after '{kind}:', or write just {kind} for a black box.")
     return _overlap(argument) if kind == "overlap" else parse_observable(argument)
+
+
+def split_readout(given: Any) -> tuple[str, Any]:
+    """The kind of a read-out, and its argument or None."""
+    if isinstance(given, str):
+        kind, colon, rest = given.partition(":")
+        return kind, rest if colon else None
+    if isinstance(given, tuple | list) and len(given) == 2 and isinstance(given[0], str):
+        return given[0], given[1]
+    raise DuhamelError(
+        f'A read-out is one of {FORMS}, or a pair like ("overlap", c), '
+        f"not a {type(given).__name__}."
+    )
+
+
+def is_pauli_string(given: Any) -> bool:
+    return isinstance(given, str) and bool(re.fullmatch("[IXYZixyz]+", given))
 
 
 def _numbered(kind: str, argument: Any) -> Question:
@@ -106,12 +116,6 @@ def _numbered(kind: str, argument: Any) -> Question:
 
 
 def _overlap(given: Any) -> Question:
-    name, sha256 = IN_MEMORY, None
-    if isinstance(given, str | os.PathLike):
-        from duhamel.problems.readers import read_vector
-
-        name = os.fspath(given)
-        given, sha256 = read_vector(name), _file_hash(name)
     if sp.issparse(given):
         check_size(given.shape, int(np.prod(given.shape, dtype=float)))
         given = given.toarray()
@@ -124,29 +128,18 @@ def _overlap(given: Any) -> Question:
     if not vector.any():
         raise DuhamelError("The vector c is zero, and so is its overlap with x. Give another.")
     _check_scale("vector c", vector)
-    return Question("overlap", f"overlap:{name}", 0, vector, sha256, digest=_digest(b"", vector))
+    return Question("overlap", f"overlap:{IN_MEMORY}", operand=vector, digest=_digest(b"", vector))
 
 
 def parse_observable(given: Any) -> Question:
-    """From a Hermitian matrix, a file of one, a Pauli string like "ZI", or a Cirq Pauli sum."""
-    name, sha256 = IN_MEMORY, None
-    if isinstance(given, str) and re.fullmatch("[IXYZixyz]+", given):
+    """From a Hermitian matrix, a Pauli string like "ZI", or a Cirq Pauli sum."""
+    if is_pauli_string(given):
         return Question("observable", f"observable:{given.upper()}", operand=given.upper())
     if type(given).__module__.startswith("cirq"):
         return Question("observable", "observable:<Pauli sum>", operand=given, digest=repr(given))
-    if isinstance(given, str | os.PathLike):
-        from duhamel.problems.readers import read_matrix
-
-        name = os.fspath(given)
-        if not os.path.exists(_file_of(name)):
-            raise DuhamelError(
-                f"There is no file {name!r}. An observable is a matrix file, or letters from I, X, "
-                "Y and Z."
-            )
-        given, sha256 = read_matrix(name), _file_hash(name)
     matrix = _hermitian(given)
     digest = _digest(repr(matrix.shape).encode(), matrix.data, matrix.indices, matrix.indptr)
-    return Question("observable", f"observable:{name}", 0, matrix, sha256, digest=digest)
+    return Question("observable", f"observable:{IN_MEMORY}", operand=matrix, digest=digest)
 
 
 def _hermitian(given: Any) -> sp.csr_array:
@@ -177,19 +170,6 @@ def _check_scale(name: str, values: NDArray) -> None:
             f"The {name} has entries of up to {largest:.3g}, at the edge of double precision's "
             "range. Rescale it: the cost does not depend on its size."
         )
-
-
-def _file_of(name: str) -> str:
-    """The path, without any `:NAME` that selects a variable."""
-    path = os.path.expanduser(name)
-    return path if os.path.exists(path) else path.rpartition(":")[0]
-
-
-def _file_hash(name: str) -> str | None:
-    if not os.path.isfile(path := _file_of(name)):
-        return None  # A pipe cannot be read twice.
-    with open(path, "rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _digest(start: bytes, *arrays: NDArray) -> str:

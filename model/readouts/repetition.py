@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duhamel.model.maths.amplification import BEST_ANGLE, Schedule, best_schedule
-from duhamel.model.planning.plan import GATE_SHARE, Plan, imperfection, sine_of
+from duhamel.model.planning.plan import GATE_SHARE, MAX_AMPLITUDE, Plan, imperfection, sine_of
 from duhamel.model.readouts.steps import (
     Machine,
     Measurement,
     ReadoutStep,
     StepVariant,
     bias,
-    scheduled,
 )
 
 #: The share of a vector's tolerance that goes to imperfect gates.
@@ -26,8 +25,8 @@ _VECTOR_GATE_SHARE = 0.004
 class Samples(Measurement):
     """The solver runs until it has succeeded `wanted` times, and each time x is measured.
 
-    If an earlier part may have misled it, it gives up after so many runs that it would otherwise
-    need them with probability `risk` at most.
+    After a wrong estimate of the norm it might never succeed, so it gives up after `most_runs`.
+    After a right one, that happens with probability `risk` at most.
     """
 
     tolerance: float
@@ -38,8 +37,8 @@ class Samples(Measurement):
     def options(self, plan: Plan) -> Iterator[ReadoutStep]:
         if plan.amplitude[0] <= 0 or plan.error_bound > self.tolerance:
             return
-        low, high = min(plan.amplitude[0], 0.999), plan.amplitude[1]
-        plan = scheduled(plan, best_schedule(low, high, plan.request.fixed("rounds")))
+        low, high = min(plan.amplitude[0], MAX_AMPLITUDE), plan.amplitude[1]
+        plan = plan.with_schedule(best_schedule(low, high, plan.request.fixed("rounds")))
         eps = plan.request.eps
         gates = 2 * GATE_SHARE * eps
         plan = replace(plan, first_probability=plan.first_probability * imperfection(eps))
@@ -47,6 +46,11 @@ class Samples(Measurement):
             errors = ("solver", plan.error_bound - gates), ("gates", gates)
             runs = self.wanted / plan.success_probability
             yield ReadoutStep(circuit="state", plan=plan, runs=runs, errors=errors)
+
+    def expected_runs(self, step: ReadoutStep, wrong: float) -> tuple[float, float]:
+        wasted = wrong and wrong * self.most_runs(step)
+        filters = self.wanted / step.plan.filter_probability + wasted if step.plan.filter else 0.0
+        return step.runs + wasted, filters
 
     def most_runs(self, step: ReadoutStep) -> float:
         """By Chernoff's bound on the lower tail of the number of successes."""
@@ -77,15 +81,15 @@ class Tomography(Measurement):
     def options(self, plan: Plan) -> Iterator[ReadoutStep]:
         low, high, off = plan.request.xi_low, plan.request.xi_high, bias(plan)
         moved = plan.request.input_error
-        doubt = (high - low) / (high + low) * (1 + moved) + moved
-        if doubt >= self.tolerance or plan.amplitude[0] <= 0:
+        norm_error = (high - low) / (high + low) * (1 + moved) + moved
+        if norm_error >= self.tolerance or plan.amplitude[0] <= 0:
             return
         # The errors of the norm and of the direction are at right angles.
-        sine = sine_of(math.sqrt((self.tolerance**2 - doubt**2) / (1 + doubt)))
+        sine = sine_of(math.sqrt((self.tolerance**2 - norm_error**2) / (1 + norm_error)))
         gates = _VECTOR_GATE_SHARE * self.tolerance
         statistics, phases = sine - off - gates, 1 if self.real else 2
         for schedule in _grover_schedules(plan) if statistics > 0 else ():
-            amplified = scheduled(plan, schedule)
+            amplified = plan.with_schedule(schedule)
             if (size := math.sqrt(amplified.first_probability) / (1 + off)) == 0:
                 continue
             errors = ("solver", off), ("gates", gates), ("statistics", statistics)

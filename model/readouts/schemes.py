@@ -1,156 +1,159 @@
-"""A whole answer: the narrowing, the last measurement, and the search for the cheapest pair."""
+"""The measurements of a whole answer, what they cost, and the choice of the cheapest."""
 
 import functools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from duhamel.model.planners import SOLVERS
+import numpy as np
+
 from duhamel.model.planning.request import Request
-from duhamel.model.readouts.narrowing import SEARCH_WIDTH, Narrowing, best_narrowing, lowest_part
-from duhamel.model.readouts.sources import NARROW_ENOUGH
-from duhamel.model.readouts.steps import Machine, Measurement, adapts
-from duhamel.model.readouts.table import Goal, Row, Way
+from duhamel.model.queries import QueryPair
+from duhamel.model.readouts.narrowing import SEARCH_RATIO, Narrowing, best_narrowing
+from duhamel.model.readouts.solver_plans import NARROW_ENOUGH
+from duhamel.model.readouts.steps import Machine, Measurement, ReadoutStep
+from duhamel.model.readouts.table import Goal, ReadoutKind, Way
 
 #: The share of the risk that logical faults take at least. Halving it would save 2% of the
 #: queries, and cost more than that in code distance.
 FAULT_SHARE = 0.2
-#: The narrowing's share at first. It is then set by the narrowing's share of the cost.
-_NARROWING_SHARE = 0.04
+#: The shares of the risk that the narrowing may take. The first is used to compare ranges.
+_NARROWING_SHARES = (0.04, 0.6, 0.3, 0.12, 0.01, 1e-3)
 #: The share for running out of tries, where the last measurement cannot otherwise miss.
-_PATIENCE_SHARE = 0.05
-#: Rung k narrows the logarithm of the range's ratio to that of SEARCH_WIDTH over 2^(k / 2).
-_RUNGS = range(-2, 96)
-#: How many rungs beyond its first guess the search goes, to find a range that is narrow enough.
-_REACH = 16
-#: The search moves on only while a rung lowers the cost to this share or less.
-_WORTHWHILE = 0.997
-#: A way that starts this many times dearer than another is not tuned.
-_HOPELESS = 4
+_GIVING_UP_SHARE = 0.05
+#: How many evenly spaced ranges a step is priced at, among those that hold the true norm.
+_PRICED_RANGES = 7
+
+#: The least and the greatest value that the solution norm has.
+Norms = tuple[float, float]
+
+
+class PricedStep(NamedTuple):
+    """The dearest step that a measurement takes, and how often its circuits run on average.
+
+    Attributes:
+        filters: How many of those runs reach the filter, where a failed run can stop before it.
+    """
+
+    step: ReadoutStep
+    runs: float
+    filters: float = 0.0
+
+    def expected_queries(self) -> QueryPair:
+        if self.step.circuit == "state":
+            return self.step.plan.queries(self.runs, self.filters)
+        return self.step.queries().times(self.runs)
 
 
 @dataclass(frozen=True)
 class Scheme:
-    """`request` holds what the solver is told at the start."""
+    """Measurements that narrow the range of xi, and the last one, which gives the answer.
 
-    request: Request
+    Attributes:
+        lift: The factor by which the range that the solver is told lies above the planned one.
+    """
+
     narrowing: Narrowing
     last: Measurement
+    lift: float = 1.0
 
     @property
     def measurements(self) -> tuple[Measurement, ...]:
-        return *self.narrowing.gauges, self.last
+        return *self.narrowing.estimates, self.last
 
-    @functools.cached_property
-    def cost(self) -> float:
-        """The weighted queries for the least norm."""
-        return self.narrowing.cost + self.last.cost()
-
-    def cost_at(self, xi: float) -> float:
-        """The weighted queries for this norm, if the range that is found ends at it."""
-        return self.narrowing.cost + self.last.cost(self.rise(self.last, xi / self.last.width))
-
-    @functools.cached_property
-    def tuning(self) -> float:
-        """The cost for the least norm if the range could lie below it, as it can for any other.
-
-        Minimising this keeps the lowest estimate of a norm the dearest one.
-        """
-        steps = (step for plan in self.last.plans for step in self.last.options(plan))
-        costs = (step.cost() * (self.last.width if adapts(step.plan) else 1) for step in steps)
-        return self.narrowing.cost + min(costs, default=math.inf)
-
-    def rise(self, measurement: Measurement, low: float) -> float:
-        """How far to move a measurement's range up, to start as near to `low` as it can."""
+    def step(self, measurement: Measurement, low: float | None) -> ReadoutStep:
+        """What a measurement runs once xi is known to be `low` or more. None is for the first."""
+        if low is None:
+            return measurement.step().lifted(self.lift)
         own = measurement.plans[0].request
-        return max(min(low / own.xi_low, self.request.xi_high / own.xi_high), 1.0)
+        return measurement.step(max(min(low / own.xi_low, own.kappa / own.xi_high), 1.0))
 
     def measure(self, machine: Machine, top: float | None) -> Any:
         """The answer. `top` is that of the range found by the search, if there is one."""
-        low = 0.0 if top is None else top / SEARCH_WIDTH
-        for gauge in self.narrowing.gauges:
-            low = self._run(gauge, low, machine) * gauge.down
-        return self._run(self.last, low, machine)
+        low = None if top is None else top / SEARCH_RATIO
+        for each in self.narrowing.estimates:
+            low = each.estimate(self.step(each, low), machine) * each.down
+        return self.last.estimate(self.step(self.last, low), machine)
 
-    def _run(self, measurement: Measurement, low: float, machine: Machine) -> Any:
-        step = measurement.step(self.rise(measurement, low))
-        assert step is not None
-        return measurement.estimate(step, machine)
+    def priced(self, norms: Norms, ranges: int = _PRICED_RANGES) -> tuple[PricedStep, ...]:
+        """Each measurement at the dearest of so many ranges that hold a norm within these."""
+        found, wrong = list[PricedStep](), self.narrowing.search_risk
+        for each in self.measurements:
+            lows: list[Any] = [None]
+            if found or self.narrowing.search:
+                varies = any(plan.attempt.amplitude_follows_xi for plan in each.plans)
+                ends = norms[0] / each.ratio, norms[1]
+                lows = np.geomspace(*ends, ranges).tolist() if varies else [ends[0]]
+            step = max((self.step(each, low) for low in lows), key=ReadoutStep.cost)
+            # After a wrong estimate the step may be that of the lowest range, which is longer.
+            longer = 1 + wrong * max(each.cost() / step.cost() - 1, 0)
+            runs, filters = each.expected_runs(step, wrong)
+            found.append(PricedStep(step, runs * longer, filters * longer))
+            wrong += step.variants * step.risk
+        return tuple(found)
+
+    def cost(self, norms: Norms) -> float:
+        """The expected weighted queries for such a norm, or infinity if the goal is not met."""
+        if self.narrowing.cost + self.last.cost() == math.inf:
+            return math.inf
+        search, weight = self.narrowing.search, self.last.plans[0].request.b_weight
+        steps = self.priced(norms, 1)
+        measuring = (s.cost() * runs / (s.variants * s.runs) for s, runs, _ in steps)
+        return sum(measuring) + (search.queries.weighted(weight) if search else 0)
 
 
 @functools.lru_cache(maxsize=256)
-def best_scheme(row: Row, goal: Goal, request: Request, risk: float) -> Scheme:
-    """The cheapest scheme found. Its cost is infinite if none reaches the goal."""
-    ladders = [_Ladder(row, way, goal, request, risk) for way in row.ways]
-    limit = _HOPELESS * min(ladder.first.cost for ladder in ladders)
-    hopeful = [ladder for ladder in ladders if ladder.first.cost <= limit]
-    schemes = [scheme for ladder in hopeful for scheme in (ladder.unaided(), ladder.best())]
-    return min(schemes, key=lambda s: s.cost_at(goal.likely) if s.cost < math.inf else math.inf)
+def good_schemes(
+    kind: ReadoutKind, goal: Goal, request: Request, risk: float, narrows: bool
+) -> list[Scheme]:
+    """The cheapest scheme found for a norm at the bottom, the middle and the top of the range.
+
+    They differ only if a larger norm shortens a measurement.
+    """
+
+    @functools.cache
+    def scheme(way: Way, ratio: float, share: float) -> Scheme:
+        narrowing = best_narrowing(goal.solver, request, ratio, share * risk)
+        left = risk * (1 - FAULT_SHARE) - narrowing.risk
+        if not kind.statistical:
+            left = risk * _GIVING_UP_SHARE if narrowing.risk else 0.0
+        return Scheme(narrowing, way.plan(goal, request.lowest_part(ratio), left))
+
+    def ratios(way: Way, norms: Norms) -> Iterator[float]:
+        """No narrowing, the way's own guesses, and the best of those corrected by its costs."""
+        widest = max(math.log(high / low) / 2, NARROW_ENOUGH)
+        guesses = [_on_grid(min(width, widest)) for width in way.widths(goal)]
+        best = min(guesses, key=lambda ratio: scheme(way, ratio, first_share).cost(norms))
+        yield from (math.inf, best, _balanced(scheme(way, best, first_share), best, norms))
+
+    def cheapest(norms: Norms) -> Scheme:
+        choices = ((way, ratio) for way in kind.ways for ratio in ratios(way, norms))
+        way, ratio = min(choices, key=lambda choice: scheme(*choice, first_share).cost(norms))
+        schemes = (scheme(way, ratio, share) for share in _NARROWING_SHARES)
+        return min(schemes, key=lambda each: each.cost(norms))
+
+    first_share, low, high = _NARROWING_SHARES[0], request.xi_low, request.xi_high
+    if not narrows:
+        return [scheme(way, math.inf, first_share) for way in kind.ways]
+    places = dict.fromkeys((low, math.sqrt(low) * math.sqrt(high), high))
+    return [cheapest((xi, xi)) for xi in places]
 
 
-class _Ladder:
-    """The schemes of one way of measuring, by how far they narrow the range."""
-
-    def __init__(self, row: Row, way: Way, goal: Goal, request: Request, risk: float) -> None:
-        self._row, self._way, self._goal, self._request, self._risk = row, way, goal, request, risk
-        self._whole = request.xi_high / request.xi_low
-        self._scheme = functools.cache(self._make)
-        self._start = self._first_rung()
-        self.first = self._scheme(self._start, _NARROWING_SHARE)
-
-    def unaided(self) -> Scheme:
-        return self._make(None, 0)
-
-    def best(self) -> Scheme:
-        rung = min(self._start, self._balanced_rung(), key=self._tuning)
-        if not SOLVERS[self._goal.solver].linear:  # Its cost is not in proportion to the width.
-            rung = self._descend(rung, _NARROWING_SHARE, 2)
-        found = self._scheme(rung, _NARROWING_SHARE)
-        if not 0 < found.narrowing.cost <= found.cost < math.inf:
-            return found
-        # Each cost falls as the logarithm of its risk, so the best shares are those of the costs.
-        share = (1 - FAULT_SHARE) * min(found.narrowing.cost / found.cost, 0.9)
-        return min(
-            found, self._scheme(self._descend(rung, share, 1), share), key=lambda s: s.tuning
-        )
-
-    def _first_rung(self) -> int:
-        """A range that is too wide for the goal has no finite cost, and a narrower one may have."""
-        guess = 2 * round(math.log2(math.log(SEARCH_WIDTH) / self._way.width(self._goal)))
-        rungs = [rung for rung in _RUNGS if rung >= guess and _width(rung) < self._whole]
-        feasible = (
-            r for r in rungs[:_REACH:2] if self._scheme(r, _NARROWING_SHARE).cost < math.inf
-        )
-        return next(feasible, _RUNGS[0])
-
-    def _balanced_rung(self) -> int:
-        """Where narrowing, which costs as one over log(width), balances a cost of the width."""
-        coarse, whole = self.first.narrowing.cost, self.first.tuning
-        if not 0 < coarse < whole < math.inf:
-            return self._start
-        now = math.log(_width(self._start))
-        best = max(math.sqrt(now * coarse / (whole - coarse)), min(now, NARROW_ENOUGH))
-        return self._start + round(2 * math.log2(now / best))
-
-    def _descend(self, rung: int, share: float, stride: int) -> int:
-        for move in (stride, -stride):
-            while self._tuning(rung + move, share) < _WORTHWHILE * self._tuning(rung, share):
-                rung += move
-        return rung
-
-    def _tuning(self, rung: int, share: float = _NARROWING_SHARE) -> float:
-        narrows = rung in _RUNGS and _width(rung) < self._whole
-        return self._scheme(rung, share).tuning if narrows else math.inf
-
-    def _make(self, rung: int | None, share: float) -> Scheme:
-        width, request = self._whole if rung is None else _width(rung), self._request
-        narrowing = best_narrowing(self._goal.solver, request, width, share * self._risk)
-        risk = self._risk * (1 - FAULT_SHARE) - narrowing.risk
-        if not self._row.statistical:
-            risk = self._risk * _PATIENCE_SHARE * (narrowing.risk > 0)
-        last = self._way.plan(self._goal, lowest_part(request, width), risk)
-        return Scheme(request, narrowing, last)
+def _balanced(scheme: Scheme, ratio: float, norms: Norms) -> float:
+    """The best ratio if narrowing costs as 1 / log(ratio), and the answer as the ratio."""
+    narrowing = scheme.narrowing.cost
+    if not 0 < narrowing < scheme.cost(norms) < math.inf:
+        return ratio
+    width = math.log(ratio)
+    best = math.sqrt(width * narrowing / (scheme.cost(norms) - narrowing))
+    return _on_grid(max(best, min(width, NARROW_ENOUGH)))
 
 
-def _width(rung: int) -> float:
-    return SEARCH_WIDTH ** (2 ** (-rung / 2))
+def _on_grid(width: float) -> float:
+    """The ratio whose logarithm is nearest to `width`, on a grid with steps of a factor sqrt(2).
+
+    The grid holds `SEARCH_RATIO`, and lets different schemes share their plans.
+    """
+    steps = min(round(2 * math.log2(width / math.log(SEARCH_RATIO))), 2)
+    return SEARCH_RATIO ** (2 ** (steps / 2))

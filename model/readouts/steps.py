@@ -1,17 +1,16 @@
-"""What the parts of an answer share: the circuits that they run, and the outcomes that they see."""
+"""A measurement, the circuit that it runs, and the machine that gives it outcomes."""
 
 import abc
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Literal, NamedTuple, Protocol
+from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self
 
 from numpy.typing import NDArray
 
-from duhamel.model.maths.amplification import Schedule
-from duhamel.model.planning.attempts import Reflection
-from duhamel.model.planning.lifting import lifted_plan
 from duhamel.model.planning.plan import Plan
+from duhamel.model.queries import QueryPair
 from duhamel.model.readouts.window import MIN_RISK, PhaseWindow, least_window, uses_about
 
 #: The share of an amplitude estimation's risk that goes to imperfect gates.
@@ -69,32 +68,41 @@ class ReadoutStep:
         each = (math.sqrt(self.risk) - exact) / 2
         return each, self.risk - (exact + each) ** 2
 
-    def queries(self) -> tuple[int, int]:
-        """The queries to A and to b of one circuit, as the planner predicts them."""
-        uses = 1 if self.error is None else self.window.uses
-        a, b = self._queries_of_a_use()
-        return uses * a, uses * b
+    @property
+    def uses(self) -> int:
+        """How often one circuit runs the solver's part or its inverse."""
+        return 1 if self.error is None else self.window.uses
 
-    def cost(self, b_weight: float | None = None) -> float:
-        """About the queries to A, and to b at their weight. Infinite if it cannot be done."""
-        plan = self.plan
-        if b_weight is not None:
-            plan = replace(plan, request=replace(plan.request, b_weight=b_weight))
-        if self.circuit == "state":
-            return self.runs * plan.success_probability * plan.cost()
-        a, b = self._queries_of_a_use()
-        once = self.variants * (a + plan.request.b_weight * b)
-        if self.error is None:
-            return self.runs * once
-        if self.error <= 0 or self._window_risk < MIN_RISK:
-            return math.inf
-        return uses_about(self.error, self._window_risk) * once
+    def queries(self) -> QueryPair:
+        """The queries of one circuit."""
+        return self._queries_of_a_use().times(self.uses)
 
-    def _queries_of_a_use(self) -> tuple[int, int]:
-        (a, b), filtering = self.plan.first_queries(), self.plan.filter
+    @functools.cached_property
+    def total_queries(self) -> QueryPair:
+        """The mean queries of all the step's circuits, to a few percent and without its window.
+
+        They are infinite if no window reaches the error and the risk.
+        """
+        if self.circuit == "state":  # A run that fails stops before its filter.
+            return self.plan.queries(self.runs, self.runs * self.plan.first_probability)
+        uses = self.runs
+        if self.error is not None:
+            possible = self.error > 0 and self._window_risk >= MIN_RISK
+            uses = uses_about(self.error, self._window_risk) if possible else math.inf
+        return self._queries_of_a_use().times(self.variants * uses)
+
+    def cost(self) -> float:
+        return self.total_queries.weighted(self.plan.request.b_weight)
+
+    def lifted(self, factor: float) -> Self:
+        """The step for a range of xi that is `factor` times higher, at the same cost."""
+        return replace(self, plan=self.plan.lifted(factor))
+
+    def _queries_of_a_use(self) -> QueryPair:
+        first, filtering = self.plan.amplified_queries, self.plan.filter_queries
         # The amplitude of success does not need the step that closes an attempt.
-        b -= self.plan.attempt.closing_queries * (self.circuit == "success")
-        return (a + filtering.steps, b + filtering.steps) if filtering else (a, b)
+        unused = self.plan.attempt.closing_queries if self.circuit == "success" else 0
+        return QueryPair(first.A + filtering.A, first.b + filtering.b - unused)
 
     @property
     def _window_risk(self) -> float:
@@ -133,9 +141,9 @@ def amplitude(machine: Machine, step: ReadoutStep, variant: StepVariant = StepVa
 class Measurement(abc.ABC):
     """One part of an answer: the step that it runs, and its estimator.
 
-    Its `plans` are for the lowest place where the solution norm can be. Each method takes
-    `rise`, the factor by which the parts before it have moved that range up. `risk` is the
-    chance that it may miss its goal.
+    Attributes:
+        plans: The solver's plans to choose from, all for the lowest range that xi can be in.
+        risk: The chance that the measurement may miss its goal.
     """
 
     plans: tuple[Plan, ...]
@@ -145,7 +153,7 @@ class Measurement(abc.ABC):
     method: ClassVar[str]
 
     @property
-    def width(self) -> float:
+    def ratio(self) -> float:
         """The ratio of the ends of the range that it starts from."""
         return self.plans[0].request.xi_high / self.plans[0].request.xi_low
 
@@ -157,45 +165,43 @@ class Measurement(abc.ABC):
     def estimate(self, step: ReadoutStep, machine: Machine) -> Any:
         """The value, for a unit b and c and for encodings of normalisation 1."""
 
-    def step(self, rise: float = 1.0) -> ReadoutStep | None:
-        """The cheapest way, if there is one.
+    @functools.cached_property
+    def lowest_step(self) -> ReadoutStep | None:
+        """The cheapest step for the lowest range, or None if no step reaches the goal."""
+        steps = (step for plan in self.plans for step in self.options(plan))
+        possible = (step for step in steps if step.cost() < math.inf)
+        return min(possible, key=ReadoutStep.cost, default=None)
 
-        Dropping the preconditioner saves queries to b, and may add queries to A. A higher range
-        does not make that trade, so that a price for the lowest range bounds both kinds.
+    def step(self, rise: float = 1.0) -> ReadoutStep:
+        """The cheapest step once earlier measurements have raised the range by the factor `rise`.
+
+        It never makes more queries to A than the lowest step, even if that would save queries to
+        b. So the price of the lowest step bounds both kinds.
         """
-        steps = [step for plan in self.plans for step in self.options(raised(plan, rise))]
-        steps = [step for step in steps if step.cost() < math.inf]
-        best = min(steps, key=ReadoutStep.cost, default=None)
-        kept = min(
-            (step for step in steps if not adapts(step.plan)), key=ReadoutStep.cost, default=None
-        )
-        if best and kept and rise > 1 and best.cost(0) > kept.cost(0):
-            lowest = self.step()
-            return best if lowest and adapts(lowest.plan) else kept
-        return best
+        assert self.lowest_step is not None
+        lifted = self.lowest_step.lifted(rise)
+        following = (plan for plan in self.plans if plan.attempt.amplitude_follows_xi)
+        others = (step for plan in following for step in self.options(_raised(plan, rise)))
+        most = lifted.total_queries.A
+        shorter = (step for step in others if most >= step.total_queries.A)
+        return min((lifted, *shorter), key=ReadoutStep.cost)
 
-    def cost(self, rise: float = 1.0) -> float:
-        step = self.step(rise)
-        return step.cost() if step else math.inf
+    def expected_runs(self, step: ReadoutStep, wrong: float) -> tuple[float, float]:
+        """The mean runs of the step's circuits, and of a filter that a failed run would skip.
 
+        `wrong` is the chance that an earlier estimate of the norm was wrong.
+        """
+        return step.variants * step.runs, 0.0
 
-def adapts(plan: Plan) -> bool:
-    """Whether the attempt stays as it is for a larger norm, and so has a larger amplitude."""
-    return not isinstance(plan.attempt, Reflection) and getattr(plan.attempt, "s", None) is None
-
-
-def raised(plan: Plan, rise: float) -> Plan:
-    """The plan for a range that is `rise` times higher."""
-    if rise == 1 or not adapts(plan):
-        return lifted_plan(plan, rise)
-    request, (low, high) = plan.request, plan.amplitude
-    request = replace(request, xi_low=request.xi_low * rise, xi_high=request.xi_high * rise)
-    return replace(plan, request=request, amplitude=(min(low * rise, 1), min(high * rise, 1)))
+    def cost(self) -> float:
+        """The weighted queries for the lowest range."""
+        return self.lowest_step.cost() if self.lowest_step else math.inf
 
 
-def scheduled(plan: Plan, schedule: Schedule) -> Plan:
-    """The plan with another amplification."""
-    return replace(plan, schedule=schedule, first_probability=schedule.guarantee(*plan.amplitude))
+def _raised(plan: Plan, rise: float) -> Plan:
+    """The same circuit on a range that is `rise` times higher, where its amplitude is larger."""
+    low, high = (min(bound * rise, 1) for bound in plan.amplitude)
+    return replace(plan, request=plan.request.lifted(rise), amplitude=(low, high))
 
 
 def bias(plan: Plan) -> float:

@@ -1,16 +1,17 @@
-"""The table of read-outs: the measurements that can give each, for one range of the norm."""
+"""The table of read-outs, with the ways to measure each."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from duhamel.model.planners import SOLVERS
 from duhamel.model.planning.request import Request
-from duhamel.model.readouts.norms import attempt_gauge, probe_gauge
+from duhamel.model.readouts.norms import norm_by_attempt, norm_by_probe
 from duhamel.model.readouts.observables import Expectation
 from duhamel.model.readouts.overlaps import Overlap
 from duhamel.model.readouts.repetition import Samples, Tomography
-from duhamel.model.readouts.sources import (
+from duhamel.model.readouts.solver_plans import (
     NARROW_ENOUGH,
     best_bias,
     reflection_plan,
@@ -18,7 +19,7 @@ from duhamel.model.readouts.sources import (
     vector_plans,
     with_bias,
 )
-from duhamel.model.readouts.steps import Measurement
+from duhamel.model.readouts.steps import Circuit, Measurement
 
 
 class Goal(NamedTuple):
@@ -28,7 +29,6 @@ class Goal(NamedTuple):
         real: Whether the answer is known to be real.
         spread: The normalisation of an observable's encoding, over the observable's norm.
         ceiling: The largest that the solution norm can be.
-        likely: The norm for which it is decided whether to narrow the range at all.
         samples: How many are wanted.
     """
 
@@ -38,7 +38,6 @@ class Goal(NamedTuple):
     dimension: int
     spread: float
     ceiling: float
-    likely: float
     samples: int
 
 
@@ -47,25 +46,29 @@ class Way(NamedTuple):
 
     Attributes:
         plan: Its measurement, for a request with a narrowed range and for a risk.
-        width: A first guess at the logarithm of that range's ratio.
+        widths: Guesses at the best logarithm of that range's ratio.
+        circuit: The circuit that `duhamel complexity` counts for its order.
+        each_entry: Whether that circuit runs for each entry of x.
     """
 
     plan: Callable[[Goal, Request, float], Measurement]
-    width: Callable[[Goal], float]
+    widths: Callable[[Goal], Sequence[float]]
+    circuit: Circuit
+    each_entry: bool = False
 
 
-class Row(NamedTuple):
-    """A read-out.
+class ReadoutKind(NamedTuple):
+    """A row of the table.
 
     Attributes:
         ways: The planner takes the cheapest.
-        error: What the tolerance is relative to, in words.
+        scale: What the tolerance is relative to.
         of_state: Whether the normalised state is enough, so that any solver runs as it is.
         statistical: Whether the last measurement can miss its tolerance by chance.
     """
 
     ways: tuple[Way, ...]
-    error: str
+    scale: str
     of_state: bool = False
     statistical: bool = True
 
@@ -73,12 +76,13 @@ class Row(NamedTuple):
 def _norm(goal: Goal, request: Request, risk: float) -> Measurement:
     limits = 1 - goal.tolerance, 1 + goal.tolerance
     if SOLVERS[goal.solver].linear:
-        return attempt_gauge(goal.solver, request, *limits, risk, goal.ceiling)
-    return probe_gauge(goal.solver, request, *limits, risk)
+        return norm_by_attempt(goal.solver, request, *limits, risk, goal.ceiling)
+    return norm_by_probe(goal.solver, request, *limits, risk)
 
 
 def _overlap(goal: Goal, request: Request, risk: float, entries: int = 0) -> Measurement:
-    plans = vector_plans(goal.solver, with_bias(request, best_bias(goal.tolerance)), goal.ceiling)
+    asked = with_bias(replace(request, amplified=False), best_bias(goal.tolerance))
+    plans = vector_plans(goal.solver, asked, goal.ceiling)
     return Overlap(plans, risk, goal.tolerance, goal.real, entries)
 
 
@@ -108,34 +112,50 @@ def _samples(goal: Goal, request: Request, risk: float) -> Measurement:
     return Samples(plans, risk, goal.tolerance, goal.samples)
 
 
-def _balanced(goal: Goal, repeats: float = 1) -> float:
-    """Narrowing costs as one over the logarithm of the width, and the rest as the width."""
-    return max(math.sqrt(goal.tolerance / repeats) / 2, NARROW_ENOUGH)
+def _widths(goal: Goal, repeats: float = 1) -> Sequence[float]:
+    """For a last measurement that costs as much as `repeats` estimates of the norm.
+
+    With a linear solver its cost is in proportion to the ratio of the range, so one guess can be
+    corrected from the costs that it gives. With any other solver a span of widths is tried.
+    """
+    width = max(math.sqrt(goal.tolerance / repeats) / 2, NARROW_ENOUGH)
+    return [width] if SOLVERS[goal.solver].linear else _span(width, 16 * width)
 
 
-def _norm_width(goal: Goal) -> float:
-    return _balanced(goal) if SOLVERS[goal.solver].linear else 4 * _balanced(goal)
-
-
-def _overlap_width(goal: Goal, repeats: float = 1) -> float:
+def _overlap_widths(goal: Goal, repeats: float = 1) -> Sequence[float]:
     """A reflection needs the norm itself to within the tolerance."""
     if SOLVERS[goal.solver].linear:
-        return _balanced(goal, repeats)
-    return goal.tolerance * max(repeats**-0.5, NARROW_ENOUGH)
+        return _widths(goal, repeats)
+    widest = goal.tolerance * max(repeats**-0.5, NARROW_ENOUGH)
+    return _span(widest / 4, 2 * widest)
 
 
-_OVERLAP = Row((Way(_overlap, _overlap_width),), "||c|| ||x||")
+def _observable_widths(goal: Goal) -> Sequence[float]:
+    """A narrower range also fixes the chance of success, which saves a circuit."""
+    widths = _widths(goal)
+    return [*widths, *(max(widths[0] / k, NARROW_ENOUGH) for k in (2, 3))]
+
+
+def _span(least: float, most: float) -> Sequence[float]:
+    """Widths from the least to the most, in steps of a factor sqrt(2)."""
+    return [least * 2 ** (k / 2) for k in range(round(2 * math.log2(most / least)) + 1)]
+
+
+_OVERLAP = (Way(_overlap, _overlap_widths, "hadamard"),)
 _VECTOR = (
-    Way(_entries, lambda goal: _overlap_width(goal, goal.dimension**1.5)),
-    Way(_tomography, lambda goal: goal.tolerance / 8),
+    Way(_entries, lambda goal: _overlap_widths(goal, goal.dimension**1.5), "hadamard", True),
+    Way(_tomography, lambda goal: [goal.tolerance / 8], "interference"),
 )
-_SAMPLES = Way(_samples, lambda goal: max(2 * goal.samples**-0.5, NARROW_ENOUGH))
+_SAMPLES = (Way(_samples, lambda goal: _widths(goal, goal.samples * goal.tolerance / 16), "state"),)
+
 READOUTS = {
-    "norm": Row((Way(_norm, _norm_width),), "||x||"),
-    "mean": _OVERLAP._replace(error="||x|| / sqrt(dimension)"),
-    "entry": _OVERLAP._replace(error="||x||"),
-    "overlap": _OVERLAP,
-    "observable": Row((Way(_observable, _balanced),), "||M||", of_state=True),
-    "samples": Row((_SAMPLES,), "total variation", of_state=True, statistical=False),
-    "vector": Row(_VECTOR, "||x||"),
+    "norm": ReadoutKind((Way(_norm, _widths, "success"),), "||x||"),
+    "mean": ReadoutKind(_OVERLAP, "||x|| / sqrt(dimension)"),
+    "entry": ReadoutKind(_OVERLAP, "||x||"),
+    "overlap": ReadoutKind(_OVERLAP, "||c|| ||x||"),
+    "observable": ReadoutKind(
+        (Way(_observable, _observable_widths, "observable"),), "||M||", of_state=True
+    ),
+    "samples": ReadoutKind(_SAMPLES, "total variation", of_state=True, statistical=False),
+    "vector": ReadoutKind(_VECTOR, "||x||"),
 }

@@ -2,15 +2,14 @@
 
 import contextlib
 import math
-from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
-from scipy.sparse import csgraph
 from scipy.sparse import linalg as spla
 
-from duhamel.model.linalg.inverse import superlu
+from duhamel.model.linalg.inverse import band_order, superlu
+from duhamel.problems.classical.krylov import ClassicalCost
 
 #: The most rows, and the most operations in a banded elimination, of a matrix that is factorised
 #: only to count its fill. Each takes a few tenths of a second.
@@ -28,22 +27,17 @@ _EXTRAPOLATED_SHARE = 0.8
 _SHIFT = 1e-9
 
 
-class Count(NamedTuple):
-    """A method's additions, multiplications and divisions. `min` picks the cheapest method."""
-
-    operations: int
-    method: str
-
-
-def dense(rows: int, columns: int, *, hermitian: bool) -> Count:
+def dense(rows: int, columns: int, *, hermitian: bool) -> ClassicalCost:
     """Gaussian elimination, or for a rectangular matrix Householder's QR."""
     if rows == columns:
-        return Count((1 if hermitian else 2) * rows**3 // 3 + 2 * rows**2, "dense elimination")
+        return ClassicalCost(
+            (1 if hermitian else 2) * rows**3 // 3 + 2 * rows**2, "dense elimination"
+        )
     short, long = sorted((rows, columns))
-    return Count(2 * long * short**2 - 2 * short**3 // 3 + 4 * long * short, "dense QR")
+    return ClassicalCost(2 * long * short**2 - 2 * short**3 // 3 + 4 * long * short, "dense QR")
 
 
-def of_square(matrix: sp.csr_array, *, hermitian: bool) -> tuple[Count, bool]:
+def of_square(matrix: sp.csr_array, *, hermitian: bool) -> tuple[ClassicalCost, bool]:
     """The cheaper of banded and sparse elimination, and whether the matrix was seen to be definite.
 
     A large matrix is not factorised. Its count is extrapolated from two connected parts of it.
@@ -51,27 +45,29 @@ def of_square(matrix: sp.csr_array, *, hermitian: bool) -> tuple[Count, bool]:
     rows, matrix = matrix.shape[0], matrix / abs(matrix.data).max()
     offsets = matrix.indices - np.repeat(np.arange(rows), np.diff(matrix.indptr))
     if offsets.min() >= 0 or offsets.max() <= 0:
-        return Count(2 * matrix.nnz - rows, "substitution"), hermitian and _one_sign(matrix)
+        return ClassicalCost(2 * matrix.nnz - rows, "substitution"), hermitian and _one_sign(matrix)
     if matrix.nnz >= max(_FULL_SHARE * rows**2, _FULL_ENTRIES):
         return dense(rows, rows, hermitian=hermitian), hermitian and _dense_definite(matrix)
-    order, fronts = _band(matrix)
+    order, fronts = band_order(matrix)
     name = "symmetric elimination" if hermitian else "LU"
-    banded = Count(round(_operations(fronts, fronts, hermitian).sum()), f"banded {name}")
+    banded = ClassicalCost(round(_operations(fronts, fronts, hermitian).sum()), f"banded {name}")
     affordable = np.searchsorted(np.cumsum(2.0 * fronts[::-1] ** 2), _MOST_OPERATIONS)
     size = min(int(affordable), _MOST_ROWS, int(_MOST_ORDERING / np.diff(matrix.indptr).max()))
     if size >= rows:
         operations, definite = _sparse(matrix, hermitian=hermitian)
-        return min(banded, Count(round(operations), f"sparse {name}")), definite
+        return min(banded, ClassicalCost(round(operations), f"sparse {name}")), definite
     # The end of this ordering is a ball around one unknown, which fills in as the whole does.
     parts = [matrix[ball][:, ball] for ball in (order[-size:], order[-(size // 4 + 1) :])]
     (large, definite), (small, _) = (_sparse(part, hermitian=hermitian) for part in parts)
     power = min(max(math.log(large / small, 4), 1), 3)
-    extrapolated = Count(round(large * (rows / size) ** power), f"sparse {name}, extrapolated")
+    extrapolated = ClassicalCost(
+        round(large * (rows / size) ** power), f"sparse {name}, extrapolated"
+    )
     better = extrapolated.operations < _EXTRAPOLATED_SHARE * banded.operations
     return extrapolated if better else banded, definite
 
 
-def of_singular(matrix: sp.csr_array, *, hermitian: bool) -> tuple[Count, bool]:
+def of_singular(matrix: sp.csr_array, *, hermitian: bool) -> tuple[ClassicalCost, bool]:
     """As `of_square`, for any rank: by a shift if A is square, else by the normal equations."""
     rows, columns = matrix.shape
     matrix = matrix / abs(matrix.data).max()
@@ -85,7 +81,7 @@ def of_singular(matrix: sp.csr_array, *, hermitian: bool) -> tuple[Count, bool]:
     if products <= _MOST_PRODUCTS:
         solve = of_square(_dominant(tall.T @ tall), hermitian=True)[0]
     total = products + 3 * matrix.nnz + solve.operations
-    return Count(total, f"normal equations by {solve.method}"), False
+    return ClassicalCost(total, f"normal equations by {solve.method}"), False
 
 
 def _operations(below: NDArray, right: NDArray, symmetric: bool) -> NDArray:
@@ -93,15 +89,6 @@ def _operations(below: NDArray, right: NDArray, symmetric: bool) -> NDArray:
     below, right = below.astype(float), right.astype(float)
     update = below * (below + 2) if symmetric else below * (2 * right + 1)
     return update + 2 * (below + right) + 1
-
-
-def _band(matrix: sp.csr_array) -> tuple[NDArray, NDArray]:
-    """The reverse Cuthill-McKee order, and how many rows are active under each of its pivots."""
-    rows = matrix.shape[0]
-    graph = sp.csr_array(abs(matrix) + abs(matrix).T + sp.eye_array(rows))
-    order = csgraph.reverse_cuthill_mckee(graph, symmetric_mode=True)
-    first = np.minimum.reduceat(np.argsort(order)[graph.indices], graph.indptr[:-1])
-    return order, np.cumsum(np.bincount(first, minlength=rows) - 1)
 
 
 def _sparse(matrix: sp.csr_array, *, hermitian: bool) -> tuple[float, bool]:

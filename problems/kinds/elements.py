@@ -2,20 +2,27 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from duhamel.model.checks import whole
-from duhamel.model.errors import DuhamelError
-from duhamel.problems.descriptions import LeastSquares
+from duhamel.model.linalg.system import LeastSquares
+from duhamel.model.maths.mesh import Mesh
+from duhamel.model.planning.bounds import Bounds
+from duhamel.problems.classical import grids
+from duhamel.problems.classical.krylov import ClassicalCost
+from duhamel.problems.kind import Kind
+
+if TYPE_CHECKING:
+    from duhamel.bloqs._framework.routine import Routine
+    from duhamel.bloqs.encodings.choose import Encodings
 
 MAX_DIM = 3
 MAX_LEVELS = 30
-#: The most columns of a matrix that is written out.
-MAX_MATRIX_COLUMNS = 2**18
 #: For each dimension, a proved lower bound on the non-zero eigenvalues of C_F^T C_F.
 LEAST_EIGENVALUE = {1: 2.0, 2: 2.0, 3: 4 / 3}
 #: The relative margin, on the sum for the integral, for rounding and quadrature.
@@ -27,7 +34,7 @@ REFINEMENT = np.array([[2, -(3**0.5)], [0, 1], [2, 3**0.5], [0, 1]]) / 8**0.5
 
 
 @dataclass(frozen=True)
-class Elements:
+class Elements(Mesh):
     """-Δu = 1 on the unit cube, with u = 0 on its boundary, on 2^bits Q1 cells an axis.
 
     The system is C_F^T x = F^T r, where F is the BPX frame of the hat functions of every level,
@@ -38,12 +45,6 @@ class Elements:
     constant or linear. A row is a level, from the coarsest, and one of its interior nodes.
     """
 
-    dim: int
-    bits: int
-
-    hermitian = False
-    condition_number = None
-
     def __post_init__(self) -> None:
         object.__setattr__(self, "dim", whole("dim", self.dim, 1, MAX_DIM))
         object.__setattr__(self, "bits", whole("bits", self.bits, 1, MAX_LEVELS))
@@ -51,15 +52,6 @@ class Elements:
     @property
     def dimension(self) -> int:
         return self.dim * 2 ** (self.dim * (self.bits + 1))
-
-    @property
-    def label_bits(self) -> int:
-        """The qubits beside the cells: a column's component and functions, or a row's level."""
-        return max((self.dim - 1).bit_length() + self.dim, (self.bits - 1).bit_length())
-
-    @property
-    def n_qubits(self) -> int:
-        return self.dim * self.bits + self.label_bits
 
     @property
     def description(self) -> LeastSquares:
@@ -70,12 +62,6 @@ class Elements:
     def inverse_norm(self) -> float:
         """An upper bound on the norm of the pseudo-inverse."""
         return LEAST_EIGENVALUE[self.dim] ** -0.5 * (1 + MARGIN)
-
-    @property
-    def level_weights(self) -> NDArray:
-        """The squared norm of b on each level."""
-        levels = range(1, self.bits + 1)
-        return np.array([self.nodes(level) / 2 ** (level * (2 + self.dim)) for level in levels])
 
     @property
     def rhs_norm(self) -> float:
@@ -98,23 +84,22 @@ class Elements:
             "The bound on the least non-zero singular value, and the range of xi, are proved.",
         )
 
-    def nodes(self, level: int) -> int:
-        """The interior nodes of a level, counted from 1."""
-        return (2**level - 1) ** self.dim
-
     def matrix(self) -> sp.csr_array:
         """A, which is C_F^T, for a small grid."""
-        if self.dimension > MAX_MATRIX_COLUMNS:
-            raise DuhamelError(
-                f"A grid of 2^{self.dim * self.bits} cells is too large to store as a matrix. "
-                "Use fewer bits."
-            )
         return sp.csr_array(sp.hstack([self._level(k + 1) for k in range(self.bits)]).T)
 
     def rhs(self) -> NDArray:
         """b, which is F^T r, for a small grid."""
         levels = np.arange(1, self.bits + 1)
         return np.repeat(2 ** (-levels * (2 + self.dim) / 2), (2**levels - 1) ** self.dim)
+
+    def error_against(self, fine: Self, readout: str) -> float:
+        """The relative error of this grid's gradient, which is the projection of a finer one's."""
+        kept = sum(integral(self.dim, self.bits)) / sum(integral(fine.dim, fine.bits))
+        return 1 - math.sqrt(kept) if readout == "norm" else math.sqrt(max(1 - kept, 0))
+
+    def solving_cost(self, accuracy: float) -> ClassicalCost:
+        return grids.grid_cost(self, self.nodes(self.bits), accuracy, row=3**self.dim, order=2)
 
     def _level(self, level: int) -> sp.csr_array:
         """The columns of C_F that belong to one level. Their powers of 2^level cancel."""
@@ -130,6 +115,57 @@ class Elements:
         factors = ([slopes if axis == along else values for axis in axes] for along in axes)
         kron = functools.partial(sp.kron, format="csr")
         return sp.csr_array(sp.vstack([functools.reduce(kron, each) for each in factors]))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FiniteElements(Kind):
+    """The system of `Elements`, which is always one of least squares."""
+
+    grid: Elements
+
+    @classmethod
+    def on_grid(cls, dim: int, bits: int) -> Self:
+        grid = Elements(dim, bits)
+        bounds = Bounds(
+            dimension=grid.dimension,
+            n_qubits=grid.n_qubits,
+            hermitian=False,
+            inverse_norm=grid.inverse_norm,
+            xi_range=grid.xi_range,
+        )
+        return cls(bounds=bounds, notes=grid.notes, least_squares=grid.description, grid=grid)
+
+    def encodings(self) -> "Encodings":
+        from duhamel.bloqs.encodings.choose import EncodingSource
+        from duhamel.bloqs.encodings.elements import ElementEncoding
+
+        return {"elements": EncodingSource(lambda: ElementEncoding(self.grid))}
+
+    def preparation(self) -> "Routine":
+        from duhamel.bloqs.encodings.load import PrepareLoad
+
+        return PrepareLoad(self.grid)
+
+    def arrays(self) -> tuple[sp.csr_array, NDArray]:
+        return self.grid.matrix(), self.grid.rhs()
+
+    def classical(self, readout: str, accuracy: float) -> ClassicalCost:
+        if readout in grids.COARSE_READOUTS:
+            grid = grids.coarsest(self.grid, readout, accuracy)
+            operations, method, _ = grid.solving_cost(accuracy)
+            if grid != self.grid:
+                method += f" on a coarse grid of {2**grid.bits:,} cells an axis"
+        else:  # All of x also takes the gradient of u.
+            operations, method, _ = self.grid.solving_cost(accuracy)
+            operations += 2 * self.grid.dimension
+        finest, quoted = replace(self.grid, bits=MAX_LEVELS), grids.QUOTED_ACCURACY
+        enough = grids.coarsest(finest, "norm", 1 - math.sqrt(1 - quoted))
+        remark = (
+            f"u is smooth: however fine the grid, one of {2**enough.bits:,} cells an axis gives "
+            f"its integral to {quoted:.0%}, in {enough.solving_cost(quoted).operations:,} "
+            "operations."
+        )
+        return ClassicalCost(operations, method, remark)
 
 
 @functools.cache

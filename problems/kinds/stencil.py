@@ -3,20 +3,26 @@
 import functools
 import math
 from dataclasses import dataclass
-from numbers import Real
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from duhamel.model.errors import DuhamelError
+from duhamel.model.checks import in_range, whole
+from duhamel.model.planning.bounds import Bounds
+from duhamel.problems.classical import grids
+from duhamel.problems.classical.krylov import ClassicalCost
+from duhamel.problems.kind import Kind, not_hermitian
+
+if TYPE_CHECKING:
+    from duhamel.bloqs.encodings.choose import Encodings
 
 MAX_DIM = 32
 #: Grid indices stay exact in double precision.
 MAX_BITS = 50
 #: Below this range, the closed-form solution on a line cancels to too few digits.
 PECLET_RANGE = (1e-3, 1e12)
-MAX_MATRIX_QUBITS = 20
 #: The relative margin, on bounds from sums, for rounding and quadrature.
 MARGIN = 1e-9
 _ROUNDING = 1 + 2**-49
@@ -38,23 +44,11 @@ class Stencil:
     peclet: float = 0.0
 
     def __post_init__(self) -> None:
-        for name, most in (("dim", MAX_DIM), ("bits", MAX_BITS)):
-            value = getattr(self, name)
-            if (
-                isinstance(value, bool)
-                or not isinstance(value, int | np.integer)
-                or not 0 < value <= most
-            ):
-                raise DuhamelError(
-                    f"{name} must be a whole number from 1 to {most}, not {value!r}."
-                )
-            object.__setattr__(self, name, int(value))
-        least, largest = PECLET_RANGE
-        peclet = float(self.peclet) if isinstance(self.peclet, Real) else math.nan
-        if peclet != 0 and not least <= peclet <= largest:
-            raise DuhamelError(
-                f"peclet must be 0 or from {least:g} to {largest:g}, not {self.peclet!r}."
-            )
+        object.__setattr__(self, "dim", whole("dim", self.dim, 1, MAX_DIM))
+        object.__setattr__(self, "bits", whole("bits", self.bits, 1, MAX_BITS))
+        peclet = (
+            0.0 if self.peclet == 0 else in_range("peclet, unless 0,", self.peclet, *PECLET_RANGE)
+        )
         object.__setattr__(self, "peclet", peclet)
 
     @property
@@ -68,20 +62,8 @@ class Stencil:
         return self.peclet / (self.points + 1)
 
     @property
-    def n_qubits(self) -> int:
-        return self.dim * self.bits
-
-    @property
-    def dimension(self) -> int:
-        return 2**self.n_qubits
-
-    @property
     def hermitian(self) -> bool:
         return self.peclet == 0
-
-    @property
-    def nonzeros(self) -> int:
-        return self.dimension + 2 * self.dim * (self.dimension - self.dimension // self.points)
 
     @property
     def norm(self) -> float:
@@ -99,11 +81,6 @@ class Stencil:
         _, upper = self._line_solution
         line = max(diffusive, 1 / upper.max(), math.sqrt(q / (self.points * upper.mean())))
         return (1 + MARGIN) / math.sqrt(line**2 + (self.dim**2 - 1) * diffusive**2)
-
-    @property
-    def condition_number(self) -> float:
-        """||A|| ||A^-1||: exact for Poisson, and otherwise an upper bound."""
-        return self.norm * self.inverse_norm
 
     @functools.cached_property
     def xi_range(self) -> tuple[float, float]:
@@ -127,16 +104,24 @@ class Stencil:
 
     def matrix(self) -> sp.csr_array:
         """A, for a small grid."""
-        if self.n_qubits > MAX_MATRIX_QUBITS:
-            raise DuhamelError(
-                f"A grid of 2^{self.n_qubits} points is too large to store as a matrix. "
-                f"Keep dim times bits at most {MAX_MATRIX_QUBITS}."
-            )
         q, shape = self.cell_peclet, (self.points, self.points)
         line = sp.diags_array([-1 - q, 2 + q, -1], offsets=[-1, 0, 1], shape=shape, format="csr")
         matrix = sp.csr_array(functools.reduce(sp.kronsum, [line] * self.dim))
         matrix.eliminate_zeros()
         return matrix
+
+    def error_against(self, fine: Self, readout: str) -> float:
+        """The relative error of this grid's solution against a finer one's, for a read-out."""
+        if readout == "norm" and self.hermitian:
+            return abs(self._norm_of_u / fine._norm_of_u - 1)
+        step = 1 / (self.points + 1)
+        return self.dim * (2 * step**2 + step * min(self.peclet, 1 + math.sqrt(self.peclet)))
+
+    @property
+    def _norm_of_u(self) -> float:
+        """The L2 norm of the function that x samples, which is x times the square of the step."""
+        step = 1 / (self.points + 1)
+        return sum(self.xi_range) / 2 * step**2 * (self.points * step) ** (self.dim / 2)
 
     def _eigenvalue(self, mode: int) -> float:
         """An eigenvalue of tridiag(-1, 2, -1)."""
@@ -183,11 +168,65 @@ class Stencil:
         return np.minimum(first, u(starts + width - 1)), first + (width - 1) * first[0]
 
 
-def poisson(dim: int, bits: int) -> Stencil:
-    """Poisson's equation in `dim` dimensions, on 2^bits points an axis."""
-    return Stencil(dim, bits)
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FiniteDifferences(Kind):
+    """The system of a `Stencil`, encoded by arithmetic."""
 
+    grid: Stencil
 
-def convection_diffusion(dim: int, bits: int, peclet: float) -> Stencil:
-    """Convection along the cube's diagonal, with this Péclet number on each axis."""
-    return Stencil(dim, bits, peclet)
+    @classmethod
+    def on_grid(cls, dim: int, bits: int, peclet: float = 0.0) -> Self:
+        """Poisson's equation on 2^bits points an axis, with any convection along the diagonal."""
+        grid = Stencil(dim, bits, peclet)
+        bounds = Bounds(
+            dimension=grid.points**grid.dim,
+            n_qubits=grid.bits * grid.dim,
+            hermitian=grid.hermitian,
+            inverse_norm=grid.inverse_norm,
+            xi_range=grid.xi_range,
+            condition_number=grid.norm * grid.inverse_norm,
+        )
+        return cls(bounds=bounds, notes=grid.notes, grid=grid)
+
+    def encodings(self) -> "Encodings":
+        from duhamel.bloqs.encodings.choose import EncodingSource
+        from duhamel.bloqs.encodings.definite import EdgeEncoding
+        from duhamel.bloqs.encodings.dyadic import AXES, DyadicStencil, DyadicSteps
+        from duhamel.bloqs.encodings.stencil import MeanOfSteps, StencilEncoding
+
+        grid = self.grid
+        steps = MeanOfSteps(grid.dim, grid.bits, grid.cell_peclet)
+        if self.bounds.definite:
+            return {"stencil": EncodingSource(lambda: EdgeEncoding(steps, 0.0, 4.0 * grid.dim))}
+        found = {"stencil": EncodingSource(lambda: StencilEncoding(steps))}
+        if grid.dim == AXES:
+            drawn = DyadicSteps(grid.dim, grid.bits, grid.cell_peclet)
+            found["dyadic"] = EncodingSource(lambda: DyadicStencil(drawn))
+        return found
+
+    def arrays(self) -> tuple[sp.csr_array, None]:
+        return self.grid.matrix(), None
+
+    def as_definite(self) -> Self:
+        if not self.grid.hermitian:
+            raise not_hermitian()
+        return self._made_definite("known to be positive definite from its spectrum")
+
+    def may_be_definite(self, *, quickly: bool) -> bool:
+        return self.grid.hermitian
+
+    def classical(self, readout: str, accuracy: float) -> ClassicalCost:
+        grid = self.grid
+        if readout in grids.COARSE_READOUTS:
+            grid = grids.coarsest(grid, readout, accuracy)
+        order = 2 if grid.hermitian else 1
+        unknowns, row = grid.points**grid.dim, 2 * grid.dim + 1
+        cost = grids.grid_cost(grid, unknowns, accuracy, row=row, order=order)
+        if grid != self.grid:
+            coarse = f"{cost.method} on a coarse grid of {grid.points:,} points an axis"
+            return cost._replace(method=coarse)
+        whole = readout not in grids.COARSE_READOUTS
+        if whole and grids.coarsest(grid, "mean", grids.QUOTED_ACCURACY) != grid:
+            remark = "A coarse grid gives a norm or a mean of this smooth x for far less."
+            return cost._replace(remark=remark)
+        return cost

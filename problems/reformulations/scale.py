@@ -3,6 +3,7 @@
 Scaling rows leaves x as it is. Scaling columns makes x = C y, which suits an overlap c†x = (C c)†y.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,33 +11,26 @@ from dataclasses import replace
 import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
-from numpy.typing import NDArray
-from scipy.sparse import csgraph
 
-from duhamel.model.errors import DuhamelError, InapplicableError, SingularError
+from duhamel.model.errors import DuhamelError, InapplicableError, SingularError, attempted
 from duhamel.model.linalg.equilibration import (
     EVEN,
-    ScaledSystem,
     Scaling,
+    invertible_if_scaled,
     scale_both,
     scale_rows,
     scale_to_largest,
     scaled_system,
 )
-from duhamel.model.linalg.system import XI_TOLERANCE, LinearSystem
+from duhamel.model.linalg.inverse import band_order
+from duhamel.model.linalg.system import XI_TOLERANCE
 from duhamel.model.planning.request import MAX_KAPPA
-from duhamel.problems.problem import Problem
-from duhamel.problems.reformulations.form import (
-    QUICK_ENTRIES,
-    QUICK_ROWS,
-    Form,
-    invertible,
-    remembered,
-    stored,
-    with_system,
-)
+from duhamel.problems.kind import Kind, needs_entries
+from duhamel.problems.kinds.matrix import TIDYING_SHARE, Arrays, StoredMatrix
+from duhamel.problems.reformulations.definite import QUICK_ENTRIES, QUICK_ROWS
+from duhamel.problems.reformulations.form import Form, check_invertible
 
-Way = Callable[[sp.csr_array], Scaling]
+ScalingRule = Callable[[sp.csr_array], Scaling]
 
 #: The arithmetic of a banded factorisation that takes about a tenth of a second.
 _QUICK_OPERATIONS = 2e8
@@ -50,129 +44,124 @@ _ONE_NORM = (
 )
 
 
-def is_scaled(problem: Problem) -> bool:
-    return isinstance(problem.operator, ScaledSystem)
+def scaled_forms(form: Form) -> list[Form]:
+    """The system with its rows scaled, then with its columns too if the read-out allows."""
+    rules: list[ScalingRule] = [scale_rows]
+    if _repeats_values(form.kind):
+        rules.append(scale_to_largest)
+    if form.settings.question.is_overlap:
+        rules.append(scale_both)
+    try:
+        return attempted(lambda rule: _form(form, rule), rules)
+    except SingularError:
+        if form.kind.reformulation is None:
+            raise
+        raise InapplicableError(
+            "The matrix is singular to double precision unless its columns are scaled, which "
+            "changes x. Use --readout mean, entry or overlap, or change the units of the unknowns."
+        ) from None
 
 
-def promising(form: Form) -> bool:
-    """Whether the condition number may halve, and is quick to measure again."""
-    system = form.problem.operator
-    if not isinstance(system, LinearSystem) or not invertible(form.problem):
+def worth_trying(form: Form, quickly: bool) -> bool:
+    """Whether it applies, and if `quickly` whether it is also quick and may halve kappa."""
+    if not form.kind.invertible or (arrays := form.kind.stored_arrays()) is None:
         return False
-    if system.dimension > QUICK_ROWS and not _narrow(system.matrix):
+    if not quickly:
+        return True
+    matrix = arrays[0]
+    if matrix.shape[0] > QUICK_ROWS and not _narrow(matrix):
         return False
-    ways = (scale_rows, scale_both) if form.settings.question.is_overlap else (scale_rows,)
-    return any(way(system.matrix).spread >= EVEN for way in ways)
+    rules = (scale_rows, scale_both) if form.settings.question.is_overlap else (scale_rows,)
+    return any(rule(matrix).spread >= EVEN for rule in rules)
+
+
+def scaling_remedy(kind: Kind) -> str:
+    """A sentence to end a refusal of too large a kappa, if scaling would help, and otherwise ""."""
+    arrays = kind.stored_arrays() if kind.invertible and kind.reformulation is None else None
+    scaled, before = arrays and invertible_if_scaled(*arrays), kind.bounds.condition_number or 0
+    return scaled.advice() if scaled and EVEN * scaled.system.condition_number < before else ""
 
 
 def _narrow(matrix: sp.csr_array) -> bool:
     """Whether some order of the rows gives a band that is quick to factorise."""
-    if matrix.nnz > QUICK_ENTRIES:
-        return False
-    places, entries = np.argsort(csgraph.reverse_cuthill_mckee(matrix)), matrix.tocoo()
-    width = int(abs(places[entries.row] - places[entries.col]).max())
-    return matrix.shape[0] * width**2 <= _QUICK_OPERATIONS
+    few = matrix.nnz <= QUICK_ENTRIES
+    return few and matrix.shape[0] * int(band_order(matrix)[1].max()) ** 2 <= _QUICK_OPERATIONS
 
 
-def scaled_forms(form: Form) -> list[Form]:
-    """The system with its rows scaled, then with its columns too if the read-out allows."""
-    found, refusals = [], []
-    ways: list[Way] = [scale_rows, *[scale_to_largest] * _repeats_values(form.problem)]
-    for way in [*ways, *[scale_both] * form.settings.question.is_overlap]:
-        try:
-            found.append(_form(form, way))
-        except DuhamelError as refusal:
-            refusals.append(refusal)
-    if found:
-        return found
-    if isinstance(refusals[-1], SingularError) and is_scaled(form.problem):
-        raise InapplicableError(
-            "The matrix is singular to double precision unless its columns are scaled, which "
-            "changes x. Use --readout mean, entry or overlap, or change the units of the unknowns."
-        )
-    raise refusals[-1]
-
-
-@remembered
-def _repeats_values(problem: Problem) -> bool:
+@functools.lru_cache(maxsize=8)
+def _repeats_values(kind: Kind) -> bool:
     """Whether dividing rows by their largest entry leaves fewer values, and fewer than rows.
 
     Such a matrix can have a far cheaper encoding than it has with rows of unit length.
     """
-    matrix, _ = _as_given(problem)
+    matrix, _ = _arrays(kind)
     unit, largest = (
-        len(np.unique(abs(way(matrix).applied(matrix).data)))
-        for way in (scale_rows, scale_to_largest)
+        len(np.unique(abs(rule(matrix).applied(matrix).data)))
+        for rule in (scale_rows, scale_to_largest)
     )
     return largest < min(unit, matrix.shape[0])
 
 
-def _form(form: Form, way: Way) -> Form:
-    problem, settings = _scaled(form.problem, way, False), form.settings
-    if not form.tolerates(problem.symmetrisation_error):
-        problem = _scaled(form.problem, way, True)
-    system = problem.operator
-    assert isinstance(system, ScaledSystem)
+def _form(form: Form, rule: ScalingRule) -> Form:
+    """The scaled system, with xi and the question converted to its units."""
+    given, settings = form
+    scaled = _scaled(given, rule, exact=False)
+    if scaled.system.symmetrisation_error > TIDYING_SHARE * settings.least_eps:
+        scaled = _scaled(given, rule, exact=True)
+    assert scaled.scaling is not None and scaled.bounds.xi_range is not None
     # xi is a norm over that of b, and b has been scaled.
-    unit = float(scipy.linalg.norm(system.given[1])) / problem.rhs_norm
-    weights = system.scaling.columns
+    unit = float(scipy.linalg.norm(_arrays(given)[1]) / scipy.linalg.norm(scaled.system.rhs))
+    weights = scaled.scaling.columns
     least, most = (1.0, 1.0) if weights is None else (float(weights.min()), float(weights.max()))
     if isinstance(settings.xi, float):
-        _check_xi(settings.xi, settings.factor, _given_xi(form.problem, problem, unit))
+        _check_xi(settings.xi, settings.factor, _given_xi(given, scaled, unit))
         factor = settings.factor * math.sqrt(most / least)
         if factor > MAX_KAPPA:
             raise InapplicableError("With the columns scaled, xi says nothing of the new unknowns.")
         xi = settings.xi * unit / (math.sqrt(least) * math.sqrt(most))
         settings = replace(settings, xi=xi, xi_factor=factor)
     if weights is None:
-        return Form(problem, settings)
+        return Form(scaled, settings)
     ratio = least
     if settings.xi is None:
         # The least ||x|| that the solver is told, over the largest ||y||.
-        assert problem.xi_range is not None
-        told = _given_xi(form.problem, problem, unit)[0] * unit / problem.xi_range[1]
+        told = _given_xi(given, scaled, unit)[0] * unit / scaled.bounds.xi_range[1]
         ratio = max(least, told / settings.factor**2)
     question = settings.question.on_scaled(weights, ratio)
-    noted = _noted(problem, _BOTH_NORMS if settings.xi is None else _ONE_NORM)
+    noted = _noted(scaled, _BOTH_NORMS if settings.xi is None else _ONE_NORM)
     return Form(noted, replace(settings, readout=question))
 
 
-@remembered
-def _scaled(problem: Problem, way: Way, exact: bool) -> Problem:
-    known = problem.operator
-    if isinstance(known, ScaledSystem) and not exact:
-        measured = scale_rows if known.scaling.columns is None else scale_both
-        if way is measured:
-            return problem
-    matrix, rhs = _as_given(problem)
-    system = scaled_system(matrix, rhs, way(matrix), exact=exact)
-    return replace(with_system(problem, system), reformulation=system.reformulation)
+# Oracles are cached by the identity of their system, so each of these is made once.
+@functools.lru_cache(maxsize=8)
+def _scaled(kind: Kind, rule: ScalingRule, *, exact: bool) -> StoredMatrix:
+    matrix, rhs = _arrays(kind)
+    scaled = scaled_system(matrix, rhs, rule(matrix), exact=exact)
+    return StoredMatrix.of_scaled(scaled, (matrix, rhs), kind.least_squares)
 
 
-@remembered
-def _noted(problem: Problem, note: str) -> Problem:
-    return replace(problem, notes=(*problem.notes, note))
+@functools.lru_cache(maxsize=8)
+def _noted(kind: Kind, note: str) -> Kind:
+    return replace(kind, notes=(*kind.notes, note))
 
 
-def _as_given(problem: Problem) -> tuple[sp.csr_array, NDArray]:
-    """The user's own A and b, from before any scaling or symmetrising."""
-    if isinstance(problem.operator, ScaledSystem):
-        return problem.operator.given
-    system = stored(problem.accurate_to(0), "scale")
-    return system.matrix, system.rhs
+def _arrays(kind: Kind) -> Arrays:
+    check_invertible(kind, "scale", "scaling any other can change the least-squares solution")
+    if (arrays := kind.stored_arrays()) is None:
+        raise needs_entries("scale")
+    return arrays
 
 
-@remembered
-def _given_xi(given: Problem, scaled: Problem, unit: float) -> tuple[float, float]:
+@functools.lru_cache(maxsize=8)
+def _given_xi(given: Kind, scaled: StoredMatrix, unit: float) -> tuple[float, float]:
     """Bounds on ||x|| / ||b|| for the user's own system."""
-    if not is_scaled(given) and given.xi_range is not None:
-        return given.xi_range
-    system = scaled.operator
-    assert isinstance(system, ScaledSystem) and scaled.xi_range is not None
-    (low, high), weights = scaled.xi_range, system.scaling.columns
+    if given.reformulation is None and given.bounds.xi_range is not None:
+        return given.bounds.xi_range
+    assert scaled.scaling is not None and scaled.bounds.xi_range is not None
+    system, (low, high), weights = scaled.system, scaled.bounds.xi_range, scaled.scaling.columns
     if weights is None:
         return low / unit, high / unit
-    size = float(scipy.linalg.norm(weights * system.solve())) / scaled.rhs_norm
+    size = float(scipy.linalg.norm(weights * system.solve()) / scipy.linalg.norm(system.rhs))
     error = system.xi_error * high * float(weights.max())
     return max(size - error, low * float(weights.min())) / unit, (size + error) / unit
 

@@ -2,25 +2,22 @@
 
 import math
 from dataclasses import dataclass, field
-from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from duhamel.model.checks import whole
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.maths import kernel
 from duhamel.model.maths.kernel import Complexes, Reals
+from duhamel.model.maths.paper_profile import RADIUS_MARGIN, TIME_FACTOR
 
 #: The exponentials of A are dense gates.
 MAX_DIMENSION = 256
-#: T in units of ||A^-1||, and the margin of R over ||A|| T (equation period-radius).
-TIME_FACTOR = 5
-RADIUS_MARGIN = 4
 #: The default N_p is the least with mu_max >= BANDWIDTH * r. That matches the paper's table.
 BANDWIDTH = 1.75
-#: Rounding error dominates long before either limit.
-MAX_R = 1000
+#: Rounding error dominates long before this.
 MAX_STEPS = 10**9
 
 
@@ -118,20 +115,18 @@ def make_instance(
     n_q: int = 128,
     steps: int = 512,
 ) -> Instance:
-    """Check the system and the parameters. Nothing of the size of a register is allocated.
+    """Set the system up. Nothing of the size of a register is allocated.
 
     Args:
         matrix: A, dense or sparse. It is dilated if not Hermitian, and padded to a power of two.
         rhs: b, or None for all ones.
         r: The kernel's smoothing parameter.
-        n_p: The modes of the p register. By default, the fewest with mu_max >= 1.75 r.
+        n_p: The modes of p, a power of two. By default, the fewest with mu_max >= 1.75 r.
         length: L, which sets the period and the smoothing of the q profile.
         n_q: The modes of the q register.
         steps: The second-order steps. The error falls as their square.
     """
-    r, steps = _integer(r, "r", 2, MAX_R), _integer(steps, "The number of steps", 1, MAX_STEPS)
-    if not isinstance(length, Real) or not 1 <= float(length) <= 1000:
-        raise DuhamelError(f"L must be a number from 1 to 1,000, not {length!r}.")
+    steps = whole("The number of steps", steps, 1, MAX_STEPS)
     if (rows := max(getattr(matrix, "shape", ()), default=0)) <= MAX_DIMENSION:
         system = LinearSystem.from_arrays(matrix, rhs)
         rows = system.dimension
@@ -149,19 +144,5 @@ def make_instance(
     if not system.hermitian:
         square = np.block([[0 * square, square], [square.conj().T, 0 * square]])
         state = np.pad(state, (0, len(state)))
-    n_p, n_q = _power_of_two(n_p, "N_p"), _power_of_two(n_q, "N_q")
     parameters = Parameters(r, n_p, float(length), n_q, steps, time, radius)
     return Instance(system, square.astype(complex), state.astype(complex), parameters)
-
-
-def _integer(value: Any, name: str, least: int, most: int) -> int:
-    whole = isinstance(value, Integral) and not isinstance(value, bool)
-    if not whole or not least <= int(value) <= most:
-        raise DuhamelError(f"{name} must be an integer from {least} to {most:,}, not {value!r}.")
-    return int(value)
-
-
-def _power_of_two(value: Any, name: str) -> int:
-    if not isinstance(value, Integral) or int(value) < 4 or int(value).bit_count() != 1:
-        raise DuhamelError(f"{name} must be a power of two, at least 4, not {value!r}.")
-    return int(value)

@@ -1,23 +1,20 @@
 """Solve a small system with the product-formula circuit of section 5 of the paper."""
 
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import scipy.linalg
 
-from duhamel.model.errors import DuhamelError
+from duhamel.model.attempts.attempt import Progress
 from duhamel.model.maths.kernel import Complexes
 from duhamel.sim import run_costs
-from duhamel.sim.paper.instance import Branch, Instance, Parameters, make_instance
+from duhamel.sim.paper.instance import Branch, Instance, Parameters
 from duhamel.sim.paper.modes import run_modes
+from duhamel.sim.run_costs import Forecast
 
 if TYPE_CHECKING:
     import cirq
 
-ENGINES = ("cirq", "qsim", "modes")
-MAX_SECONDS = 3600.0
-MAX_BYTES = 8 * 2**30
 
 ASSUMPTIONS = (
     "Controlled exponentials of A are supplied as gates, with T = 5 ||A^-1|| and R = ||A|| T + 4.",
@@ -32,16 +29,6 @@ _GATE_SECONDS = 3e-4
 _GATE_BYTES = 4096
 #: The memory that the modes engine takes for each frequency.
 _FREQUENCY_BYTES = 256
-
-
-@dataclass(frozen=True)
-class ProductFormulaForecast:
-    """What a run will take. The time is good to a factor of about three."""
-
-    qubits: int
-    seconds: float
-    bytes: int
-    parameters: Parameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +52,6 @@ class ProductFormulaResult:
     qubits: int
     parameters: Parameters
     controlled_exponentials: int
-    assumptions: tuple[str, ...] = field(repr=False)
     circuit: "cirq.Circuit | None" = field(default=None, repr=False)
     qubit_order: "tuple[cirq.Qid, ...] | None" = field(default=None, repr=False)
 
@@ -78,64 +64,12 @@ class ProductFormulaResult:
         """How much likelier interval recovery is than point recovery."""
         return self.success_probability / self.point_probability
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "schema": 1,
-            "engine": self.engine,
-            "qubits": self.qubits,
-            "parameters": asdict(self.parameters),
-            "x": [[z.real, z.imag] for z in self.x.tolist()],
-            "state": [[z.real, z.imag] for z in self.state.tolist()],
-            "vector_error": self.vector_error,
-            "state_error": self.state_error,
-            "success_probability": self.success_probability,
-            "point_probability": self.point_probability,
-            "controlled_exponentials": self.controlled_exponentials,
-            "assumptions": list(self.assumptions),
-        }
-
-
-def predict_product_formula(
-    matrix: Any, rhs: Any, *, engine: str = "cirq", **parameters: Any
-) -> ProductFormulaForecast:
-    """The width, time and memory of `run_product_formula` with the same arguments."""
-    return _forecast(make_instance(matrix, rhs, **parameters), engine)
-
-
-def run_product_formula(
-    matrix: Any,
-    rhs: Any,
-    *,
-    engine: str = "cirq",
-    progress: Callable[[float], None] | None = None,
-    max_seconds: float = MAX_SECONDS,
-    max_bytes: float = MAX_BYTES,
-    **parameters: Any,
-) -> ProductFormulaResult:
-    """Solve `matrix x = rhs`, as `make_instance` sets it up from the `parameters`.
-
-    `engine` is cirq, qsim, or modes for a closed form that builds no circuit. `progress` is called
-    with the fraction done. A run predicted to exceed `max_seconds` or `max_bytes` is refused.
-    """
-    instance = make_instance(matrix, rhs, **parameters)
-    cost = _forecast(instance, engine)
-    if cost.seconds > max_seconds or cost.bytes > max_bytes:
-        modes = _forecast(instance, "modes")
-        fits = modes.seconds <= max_seconds and modes.bytes <= max_bytes
-        raise DuhamelError(
-            f"On {engine}, these {cost.qubits} qubits need about {cost.seconds:.2g} s and "
-            f"{cost.bytes / 2**30:.2g} GiB; the limits are {max_seconds:g} s and "
-            f"{max_bytes / 2**30:.2g} GiB. "
-            + ("The modes engine fits." if fits else "Lower N_p or N_q, or raise the limits.")
-        )
-    return run_instance(instance, engine=engine, progress=progress)
-
 
 def run_instance(
-    instance: Instance, *, engine: str, progress: Callable[[float], None] | None = None
+    instance: Instance, *, engine: str = "cirq", progress: Progress | None = None
 ) -> ProductFormulaResult:
-    """`run_product_formula` on an instance that is already set up, with no limits."""
-    if check_engine(engine) == "modes":
+    """Solve the instance on cirq or qsim, or on modes, a closed form that builds no circuit."""
+    if engine == "modes":
         return assess(instance, run_modes(instance, progress=progress), engine=engine)
     from duhamel.sim.paper import circuit  # Cirq takes seconds to import.
 
@@ -159,27 +93,20 @@ def assess(instance: Instance, branch: Branch, **fields: Any) -> ProductFormulaR
         qubits=instance.n_qubits,
         parameters=instance.parameters,
         controlled_exponentials=instance.controlled_exponentials,
-        assumptions=ASSUMPTIONS,
         **fields,
     )
 
 
-def check_engine(engine: str) -> str:
-    if engine not in ENGINES:
-        raise DuhamelError(f"There is no engine '{engine}'. Choose from {', '.join(ENGINES)}.")
-    return engine
-
-
-def _forecast(instance: Instance, engine: str) -> ProductFormulaForecast:
+def forecast(instance: Instance, engine: str) -> Forecast:
     p, width = instance.parameters, instance.n_qubits
     frequencies = p.n_p + p.n_q
-    if check_engine(engine) == "modes":
+    if engine == "modes":
         seconds = _MODE_SECONDS * p.n_p * p.n_q * len(instance.rhs)
         memory = _FREQUENCY_BYTES * (frequencies + p.n_q * len(instance.rhs)) + 2**24
-        return ProductFormulaForecast(width, seconds, memory, p)
+        return Forecast(width, seconds, memory)
     seconds = run_costs.predict_seconds(width, _passes(instance, engine), engine=engine)
     memory = run_costs.predict_bytes(width, engine=engine) + _GATE_BYTES * frequencies
-    return ProductFormulaForecast(width, seconds + _GATE_SECONDS * frequencies, memory, p)
+    return Forecast(width, seconds + _GATE_SECONDS * frequencies, memory)
 
 
 def _passes(instance: Instance, engine: str) -> float:

@@ -1,12 +1,13 @@
 """Recompute the table, the four-panel figure and the quoted figures of section 5 of the paper."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from duhamel.model.checks import one_of
 from duhamel.problems.paper_systems import PAPER_SYSTEMS
 from duhamel.sim.paper import modes, published
 from duhamel.sim.paper.instance import Instance, make_instance
@@ -14,10 +15,10 @@ from duhamel.sim.paper.product_formula import (
     ASSUMPTIONS,
     ProductFormulaResult,
     assess,
-    check_engine,
     run_instance,
 )
 from duhamel.sim.paper.published import TableEntry
+from duhamel.sim.run_costs import ENGINES
 
 #: The paper prints three digits.
 TOLERANCE = 0.01
@@ -78,7 +79,7 @@ class Quote:
 
 
 @dataclass(frozen=True)
-class Reproduction:
+class PaperResults:
     """Section 5, recomputed.
 
     Attributes:
@@ -100,25 +101,13 @@ class Reproduction:
         table = all(row.deviation <= TOLERANCE for row in self.rows)
         return table and all(quote.agrees for quote in self.refinement)
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "schema": 1,
-            "engine": self.engine,
-            "agrees": self.agrees,
-            "rows": [{**r.ours._asdict(), "published": r.published._asdict()} for r in self.rows],
-            "refinement": [{**asdict(quote), "agrees": quote.agrees} for quote in self.refinement],
-            "series": {name: asdict(series) for name, series in self.series.items()},
-            "solution": [[z.real, z.imag] for z in self.solution],
-            "direct_solution": [[z.real, z.imag] for z in self.direct_solution],
-            "assumptions": list(self.assumptions),
-        }
-
 
 def reproduce(
     *, engine: str = "cirq", progress: Callable[[float], None] | None = None
-) -> Reproduction:
+) -> PaperResults:
     """Run the paper's experiments on cirq, qsim or modes. `progress` gets the fraction done."""
-    source = "product formula" if check_engine(engine) == "modes" else "circuit"
+    one_of("engine", engine, ENGINES)
+    source = "product formula" if engine == "modes" else "circuit"
     table = [_instance(row.system, n_p=row.N_p) for row in published.TABLE]
     by_steps = [_instance(n_p=128, steps=steps) for steps in STEPS]
     by_grid = [_instance(n_p=n_p, steps=256) for n_p in GRIDS]
@@ -132,7 +121,7 @@ def reproduce(
         **_grid_series([runner.solve(instance) for instance in by_grid], source),
     }
     checks = [*_checks(table), *_circuit_checks(table, by_steps[0], states[0], engine)]
-    return Reproduction(
+    return PaperResults(
         engine=engine,
         rows=rows,
         refinement=(*_quotes(series), *checks),

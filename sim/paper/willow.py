@@ -15,6 +15,7 @@ import numpy as np
 from duhamel.model.errors import missing_extra
 from duhamel.problems.paper_systems import spd2
 from duhamel.sim.gate_tree import read_circuit, unrolled
+from duhamel.sim.measurement import state_distance
 from duhamel.sim.paper.circuit import full_circuit, registers
 from duhamel.sim.paper.instance import Instance, Parameters, make_instance
 from duhamel.sim.paper.modes import run_modes
@@ -114,7 +115,7 @@ def willow_report() -> WillowReport:
         unrouted_two_qubit_gates=_count(unrouted, 2),
         one_qubit_gates=_count(compiled, 1),
         depth=len(measured),
-        compilation_error=_distance(run_cirq(original, order), run_cirq(compiled, outputs)),
+        compilation_error=state_distance(run_cirq(original, order), run_cirq(compiled, outputs)),
         fidelity=predicted_fidelity(measured, calibration),
         assumptions=ASSUMPTIONS,
         circuit=measured,
@@ -181,9 +182,3 @@ def _patch(graph: Any, size: int) -> Any:
 
 def _count(circuit: cirq.Circuit, width: int) -> int:
     return sum(len(op.qubits) == width for op in circuit.all_operations())
-
-
-def _distance(first: np.ndarray, second: np.ndarray) -> float:
-    """The distance between two states, up to a global phase."""
-    overlap = np.vdot(second, first)
-    return float(np.linalg.norm(first - second * overlap / abs(overlap)))

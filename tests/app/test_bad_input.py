@@ -99,7 +99,7 @@ def test_an_interrupt_while_writing_leaves_the_old_report(cli, monkeypatch):
         (lambda p: duhamel.sweep(p, ["eps"]), "over must map"),
         (lambda p: duhamel.sweep(p, {"eps": [0.1]}, executor=4), "Executor"),
         (lambda p: duhamel.simulate(p, circuit="product-formula", eps=0.01), "takes only steps"),
-        (lambda p: duhamel.reproduce(engine="abacus"), "no engine 'abacus'"),
+        (lambda p: duhamel.reproduce(engine="abacus"), "Unknown engine 'abacus'"),
     ],
 )
 def test_python_raises_the_one_error(call, cause):

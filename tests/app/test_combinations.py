@@ -7,11 +7,8 @@ import scipy.sparse as sp
 import duhamel
 from combinations import ACCURACY, case, check_reports, covering, error_of, sensible
 from duhamel import DuhamelError, Problem
-from duhamel.estimators.classical import classical_cost
-from duhamel.estimators.quoted import quoted_bounds
-from duhamel.model.planning.settings import Settings
-from duhamel.problems.reformulations import forms
-from duhamel.sim.reference import _read_off
+from duhamel.estimates.quoted import quoted_bounds
+from duhamel.sim.reference import _measured
 
 CHOICES = covering(seed=1, count=40)
 PENALTY = np.array([[1e30, -1, 0], [-1, 2, -1], [0, -1, 2]])
@@ -60,7 +57,7 @@ def test_scaling_comes_before_the_rank(matrix):
 def test_a_singular_matrix_is_not_put_down_to_scaling():
     matrix = np.array([[1e9, 1e9], [1, 1]])
     problem = Problem.from_arrays(matrix, [1e9, 1], least_squares=True, reformulate="scale")
-    assert problem.least_squares.rank == 1
+    assert problem.kind.least_squares.rank == 1
     assert not any("scaling" in line for line in problem.notes)
 
 
@@ -105,15 +102,17 @@ def test_the_classical_side_may_use_the_scaling_too():
     rng = np.random.default_rng(0)
     matrix = sp.random_array((300, 300), density=0.02, rng=rng) + 8 * sp.eye_array(300)
     problem = Problem.from_arrays(sp.diags_array(np.geomspace(1, 1e4, 300)) @ matrix)
-    (scaled,) = forms(problem, Settings(reformulate="scale"))
-    fair = classical_cost(*scaled)
+    fair, plain = (
+        duhamel.estimate(problem, solver="qsvt", reformulate=form).classical
+        for form in ("scale", "none")
+    )
     assert fair.method == "LSQR on the scaled system"
-    assert fair.operations < classical_cost(problem, Settings()).operations
+    assert fair.operations < plain.operations
 
 
-def test_a_users_bloq_is_read_off_once_in_a_simulation(tmp_path):
+def test_a_users_bloq_is_measured_once_in_a_simulation(tmp_path):
     made = case(CHOICES[0] | {"kind": "bloq", "readout": "norm", "xi": "given"}, 0, tmp_path)
     options = made.options | {"solver": "qsvt", "reformulate": "none"}
-    _read_off.cache_clear()
+    _measured.cache_clear()
     assert error_of(duhamel.simulate(made.problem, engine="modes", **options), made) <= ACCURACY
-    assert _read_off.cache_info().misses == 1
+    assert _measured.cache_info().misses == 1

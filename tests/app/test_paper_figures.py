@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pytest
 
-from duhamel.reports.paper_figures import kernel_figure, validation_figure
+from duhamel.reports.plots import reproduce as plots
 from duhamel.sim.paper.reproduce import reproduce
 
 
@@ -14,7 +14,7 @@ def assert_renders(figure):
 
 
 def test_published_values_lie_on_our_curves():
-    figure = validation_figure(reproduce(engine="modes"))
+    figure = plots.figure(reproduce(engine="modes"))
     assert len(figure.axes) == 4
     for axes in figure.axes[:3]:
         assert len(axes.lines) == 4
@@ -30,7 +30,7 @@ def test_published_values_lie_on_our_curves():
 
 
 def test_the_three_kernel_panels_are_consistent():
-    figure = kernel_figure()
+    figure = plots.kernel_figure()
     (p, zeta), (k, phi), (_, tail) = (axes.lines[0].get_data() for axes in figure.axes)
     np.testing.assert_allclose(-np.gradient(tail, p), zeta, atol=1e-3)
     np.testing.assert_allclose(np.trapezoid(phi * np.sin(np.outer(p, k)), k), zeta, atol=1e-3)

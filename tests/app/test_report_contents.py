@@ -8,7 +8,7 @@ import sympy as sp
 
 import duhamel
 from duhamel.estimators.hardware import resolve_hardware
-from duhamel.estimators.symbolic.complexity import step_values
+from duhamel.model.formulas.inputs import step_values
 from duhamel.reports import numbers
 from duhamel.reports.call_graph import call_graph
 from duhamel.reports.document import indented

@@ -9,10 +9,9 @@ from definite_systems import definite_matrix, line, network
 from duhamel import DuhamelError
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs.algorithms.definite import SquareRoot
-from duhamel.bloqs.algorithms.oracles import BlackBoxEncoding, MatrixOracle
-from duhamel.bloqs.algorithms.solver import Oracles, assemble_solver
-from duhamel.bloqs.encodings.definite import MeanOfSteps, encode_definite
+from duhamel.bloqs.algorithms.oracles import BlackBoxEncoding, MatrixOracle, Oracles
 from duhamel.bloqs.encodings.rhs import prepare_rhs
+from duhamel.bloqs.encodings.stencil import MeanOfSteps
 from duhamel.bloqs.primitives.precision import with_bits
 from duhamel.model.formulas.closed_form import Derivation
 from duhamel.model.formulas.definite import DEFINITE_FORMS
@@ -20,6 +19,7 @@ from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.planners import make_plan
 from duhamel.model.planning.request import Request
 from duhamel.problems.kinds.stencil import Stencil
+from setups import encode_definite, encode_grid, solver_of
 from support import assert_forms, block
 
 RNG = np.random.default_rng(0)
@@ -60,7 +60,7 @@ def test_a_stored_encoding_equals_its_matrix(case):
 
 @pytest.mark.parametrize(("dim", "bits"), [(1, 1), (1, 3), (2, 2), (3, 1)])
 def test_the_mean_of_the_steps_is_the_poisson_stencil(dim, bits):
-    encoding = encode_definite(stencil := Stencil(dim, bits))
+    encoding, stencil = encode_grid(dim, bits, definite=True), Stencil(dim, bits)
     assert (encoding.alpha, encoding.floor) == (4 * dim, 0)
     np.testing.assert_allclose(encoded_matrix(encoding), stencil.matrix().toarray(), atol=1e-12)
     assert_forms(encoding)
@@ -108,7 +108,7 @@ def test_the_solvers_count_with_symbolic_sizes(solver):
     for inner in (BlackBoxEncoding(n, a, True), MeanOfSteps(3, n)):
         oracles = Oracles(MatrixOracle(inner), prepare_rhs(None, inner.system_bitsize))
         schedule = plan.schedule
-        solving = with_bits(assemble_solver(plan.attempt, schedule, None, oracles), 20)
+        solving = with_bits(solver_of(plan.attempt, schedule, None, oracles), 20)
         assert sympy.expand(count(solving).A - plan.attempt.steps * schedule.attempts) == 0
 
 
@@ -121,6 +121,6 @@ def test_a_step_on_the_grid_takes_a_toffoli_for_each_qubit():
 def test_an_oracle_that_is_not_self_inverse_costs_what_is_planned(solver, queries):
     plan = make_plan(solver, Request(50, 50, 50, 1e-3, self_inverse=False, definite=True))
     oracles = Oracles(MatrixOracle(BlackBoxEncoding(2, 1, False)), prepare_rhs(None, 2))
-    counted = count(with_bits(assemble_solver(plan.attempt, plan.schedule, None, oracles), 20)).A
-    assert counted == plan.first_queries()[0]
+    counted = count(with_bits(solver_of(plan.attempt, plan.schedule, None, oracles), 20)).A
+    assert counted == plan.amplified_queries.A
     assert counted == queries * plan.attempt.steps * plan.schedule.attempts

@@ -6,10 +6,10 @@ import scipy.sparse as sp
 from scipy.linalg import block_diag, toeplitz
 
 from duhamel.bloqs._framework.counts import count
-from duhamel.bloqs.encodings.choose import encode
 from duhamel.bloqs.primitives.precision import with_bits
 from duhamel.model.linalg.system import LinearSystem
-from duhamel.problems.kinds.stencil import poisson
+from duhamel.problems.kinds.stencil import Stencil
+from setups import encode
 from support import assert_counts, assert_forms, block, unitary
 
 NAMES = ["dense", "pauli", "banded", "sparse"]
@@ -91,7 +91,7 @@ def test_special_matrices(name, matrix):
         toeplitz([-3, 1, 0, 0, 0]),
         toeplitz([3, 1j, 0, 0]),
         toeplitz([3, 1, 0, 0, 0, 0], [3, -2, 0, 0, 0, 0]),
-        poisson(2, 2).matrix(),
+        Stencil(2, 2).matrix(),
     ],
 )
 def test_constant_diagonals(matrix):

@@ -8,17 +8,19 @@ from scipy.stats import unitary_group
 
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs.encodings import dense, sparse
-from duhamel.bloqs.encodings.choose import encode, score
-from duhamel.bloqs.encodings.dyadic import StepAlongDrawnAxis, dyadic_encoding
+from duhamel.bloqs.encodings.choose import score
+from duhamel.bloqs.encodings.dyadic import StepAlongDrawnAxis
+from duhamel.bloqs.encodings.pauli import pauli_sum_encoding
 from duhamel.bloqs.encodings.rhs import prepare_rhs
-from duhamel.bloqs.encodings.stencil import StencilEncoding, StepAlongAxis
+from duhamel.bloqs.encodings.stencil import MeanOfSteps, StencilEncoding, StepAlongAxis
 from duhamel.bloqs.primitives import unitaries, weights
 from duhamel.bloqs.primitives.precision import with_bits
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.paulis import PauliOperator
 from duhamel.model.linalg.system import LinearSystem
-from duhamel.problems.kinds.stencil import Stencil, poisson
+from duhamel.problems.kinds.stencil import Stencil
 from duhamel.problems.readers.files import read_matrix
+from setups import encode, encode_grid
 from support import SparseState, action_unitary, assert_counts, assert_forms, block, unitary
 
 RNG = np.random.default_rng(5)
@@ -79,8 +81,6 @@ def test_refusals(monkeypatch):
     system = LinearSystem.from_arrays(np.eye(4))
     with pytest.raises(DuhamelError, match="Choose from dense, pauli, banded, sparse"):
         encode(system, name="stencil")
-    with pytest.raises(DuhamelError, match="not a ndarray"):
-        encode(np.eye(2))
     monkeypatch.setattr(dense, "MAX_QUBITS", 1)
     with pytest.raises(DuhamelError, match="too large for the dense encoding"):
         encode(LinearSystem.from_arrays(np.eye(4)), name="dense")
@@ -93,7 +93,7 @@ def test_refusals(monkeypatch):
 )
 def test_pauli_sums(terms):
     operator = PauliOperator(tuple(terms), tuple(terms.values()))
-    encoding = encode(operator)
+    encoding = pauli_sum_encoding(operator)
     np.testing.assert_allclose(block(encoding), operator.matrix().toarray(), atol=1e-12)
     assert (encoding.alpha, encoding.self_inverse) == (operator.norm, operator.hermitian)
     assert_forms(encoding)
@@ -102,7 +102,9 @@ def test_pauli_sums(terms):
 
 def test_a_pauli_sum_on_a_hundred_qubits():
     strings = ["I" * k + "XX" + "I" * (98 - k) for k in range(99)]
-    encoding = with_bits(encode(PauliOperator(tuple(strings), tuple(range(1, 100)))), 48)
+    encoding = with_bits(
+        pauli_sum_encoding(PauliOperator(tuple(strings), tuple(range(1, 100)))), 48
+    )
     assert (encoding.system_bitsize, encoding.ancilla_bitsize) == (100, 7)
     assert count(encoding).toffoli < 6 * 99 + 2 * 7 * 48
 
@@ -119,7 +121,7 @@ def test_dropped_noise_is_reported():
 @pytest.mark.parametrize(("dim", "bits"), [(1, 1), (1, 3), (2, 2), (3, 1), (5, 1)])
 def test_stencils(dim, bits, peclet):
     stencil = Stencil(dim, bits, peclet)
-    encoding = encode(stencil, name="stencil")
+    encoding = encode_grid(dim, bits, peclet)
     np.testing.assert_allclose(block(encoding), stencil.matrix().toarray(), atol=1e-12)
     assert encoding.self_inverse == stencil.hermitian
     assert encoding.alpha >= stencil.norm
@@ -131,7 +133,7 @@ def test_stencils(dim, bits, peclet):
 @pytest.mark.parametrize("peclet", [0, 7])
 def test_dyadic_weights_encode_the_same_stencil_without_its_two_rotations(peclet):
     stencil = Stencil(3, 1, peclet)
-    encoding, usual = dyadic_encoding(stencil), encode(stencil, name="stencil")
+    encoding, usual = (encode_grid(3, 1, peclet, name=name) for name in ("dyadic", "stencil"))
     np.testing.assert_allclose(block(encoding), stencil.matrix().toarray(), atol=1e-12)
     assert encoding.alpha == pytest.approx(usual.alpha * 64 / 63)
     assert count(encoding).rotations == count(usual).rotations - 2
@@ -140,7 +142,7 @@ def test_dyadic_weights_encode_the_same_stencil_without_its_two_rotations(peclet
 
 
 def test_a_dyadic_stencil_is_self_inverse_and_its_step_is_a_leaf():
-    encoding, inputs = dyadic_encoding(poisson(3, 1)), RNG.integers(0, 2**12, 8)
+    encoding, inputs = encode_grid(3, 1, name="dyadic"), RNG.integers(0, 2**12, 8)
     state = SparseState(12, inputs)
     for _ in range(2):
         state.run(encoding, list(range(12)))
@@ -155,12 +157,8 @@ def test_the_step_of_a_stencil_is_a_leaf():
 
 def test_a_stencil_counts_with_a_symbolic_size():
     bits = sympy.Symbol("m", positive=True, integer=True)
-    formula = count(StencilEncoding(3, bits).controlled()).toffoli
-    assert (
-        formula.subs(bits, 20)
-        == count(encode(poisson(3, 20), name="stencil").controlled()).toffoli
-        == 63
-    )
+    formula = count(StencilEncoding(MeanOfSteps(3, bits)).controlled()).toffoli
+    assert formula.subs(bits, 20) == count(encode_grid(3, 20).controlled()).toffoli == 63
 
 
 VECTORS = [[0, 0, -2], [0, 3j], [1e-200] * 8, [1 + 1j] * 8, [1, 2, 3], [1e200, 1e200j, 0, 1]]

@@ -17,8 +17,10 @@ from qualtran.resource_counting import QubitCount, get_cost_value
 
 import duhamel.bloqs
 import duhamel.sim
+from duhamel.bloqs._framework.block import LikeInner
 from duhamel.bloqs._framework.counts import count, unwrapped
 from duhamel.bloqs._framework.routine import Routine
+from duhamel.bloqs.encodings.stand_ins import StandIn
 from support import assert_counts, children, decomposed_counts, decomposed_width
 
 SEEDS = Path(__file__).parents[1] / "seeds"
@@ -33,7 +35,7 @@ ROUTINES = {
     member
     for member in MEMBERS
     if isinstance(member, type) and issubclass(member, Routine) and not inspect.isabstract(member)
-}
+} - {LikeInner, StandIn}  # One is a base class, and the other is only ever a lower bound.
 
 
 @functools.cache

@@ -42,10 +42,9 @@ from scipy.stats import unitary_group
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs._framework.wiring import flatten
 from duhamel.bloqs.adapters.foreign import adapt_encoding, adapt_preparation
-from duhamel.bloqs.encodings.choose import encode
 from duhamel.bloqs.encodings.rhs import prepare_rhs
 from duhamel.model.errors import DuhamelError
-from duhamel.problems.kinds.stencil import poisson
+from setups import encode_grid
 from support import assert_counts, assert_forms, block, unitary
 
 X, Z, H = (cirq.unitary(gate) for gate in (cirq.X, cirq.Z, cirq.H))
@@ -258,7 +257,7 @@ def test_declared_costs_are_used():
 
 
 def test_our_own_pass_through():
-    encoding, preparation = encode(poisson(1, 2)), prepare_rhs(None, 2)
+    encoding, preparation = encode_grid(1, 2), prepare_rhs(None, 2)
     assert adapt_encoding(encoding) is encoding
     assert adapt_preparation(preparation, 2) is preparation
 

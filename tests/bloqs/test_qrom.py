@@ -10,16 +10,16 @@ from qualtran.resource_counting import QECGatesCost, get_cost_value
 from duhamel.bloqs._framework.atoms import FrozenArray
 from duhamel.bloqs._framework.counts import count, unwrapped
 from duhamel.bloqs._framework.routine import Routine
-from duhamel.bloqs.encodings.choose import encode
 from duhamel.bloqs.encodings.pauli import SelectPauli
 from duhamel.bloqs.encodings.rhs import prepare_rhs
 from duhamel.bloqs.primitives.bits import Precision
 from duhamel.bloqs.primitives.lookups import Permute, TreeFlip, TreeShift
 from duhamel.bloqs.primitives.precision import with_bits
 from duhamel.bloqs.primitives.qrom import Erase, Lookup, lookup_of
-from duhamel.bloqs.primitives.tables import Rows, aliased
+from duhamel.bloqs.primitives.tables import FullTable, visited_entry
 from duhamel.bloqs.primitives.tree import Tree
 from duhamel.model.linalg.system import LinearSystem
+from setups import encode
 from support import (
     SparseState,
     action_unitary,
@@ -33,9 +33,9 @@ from support import (
 RNG = np.random.default_rng(2)
 SCATTERED = [3, 0, 1, 1, 0, 0, 0, 0, 2, 4, 2, 4, 0, 5, 3, 0]
 TABLES = {
-    "one row": (Rows(0, 1), [1]),
-    "five rows": (Rows(3, 5), [aliased(i, 5) + 1 for i in range(8)]),
-    "eleven rows": (Rows(4, 11), [aliased(i, 11) + 1 for i in range(16)]),
+    "one row": (FullTable(0, 1), [1]),
+    "five rows": (FullTable(3, 5), [visited_entry(i, 5) + 1 for i in range(8)]),
+    "eleven rows": (FullTable(4, 11), [visited_entry(i, 11) + 1 for i in range(16)]),
     "tree": (Tree.of(4, range(16), SCATTERED), SCATTERED),
     "constant tree": (Tree.of(2, range(4), [2] * 4), [2] * 4),
     "empty tree": (Tree.of(2, [], []), [0] * 4),
@@ -101,7 +101,7 @@ def test_an_erasure_restores_the_state_after_every_outcome(name, low, erased_low
 
 
 def test_without_its_corrections_an_erasure_would_leave_signs():
-    lookup = Lookup(Rows(3, 8), 2, WORDS, 1, 2)
+    lookup = Lookup(FullTable(3, 8), 2, WORDS, 1, 2)
     state = SparseState(7, np.arange(8) << 4, outcome=lambda _: 0b0110)
     state.run(lookup, list(range(7)))
     state.run(Erase(Lookup(lookup.table, 2, (0,) * 8, 1), 2), list(range(7)))
@@ -110,14 +110,14 @@ def test_without_its_corrections_an_erasure_would_leave_signs():
 
 @pytest.mark.slow
 def test_the_deferred_measurement_is_the_same_unitary():
-    whole = ReadAndErase(Lookup(Rows(2, 4), 2, WORDS, 1, 2))
+    whole = ReadAndErase(Lookup(FullTable(2, 4), 2, WORDS, 1, 2))
     found = whole.tensor_contract()[:, ::4]
     np.testing.assert_allclose(found, expected_columns([1, 2, 3, 4]), atol=1e-12)
 
 
 def test_the_counts_are_those_of_qualtran_s_qroam_whose_erasure_cannot_be_run():
     stock = QROAMClean.build_from_bitsize(1024, (32,), log_block_sizes=(2,))
-    ours = lookup_of(Rows(10, 1024), 32, None, Precision(32, 4, timed=False))
+    ours = lookup_of(FullTable(10, 1024), 32, None, Precision(32, 4, timed=False))
     assert (count(ours).toffoli, count(ours.adjoint()).toffoli) == (255 + 96, 31 + 26)
     for theirs, mine in ((stock, ours), (stock.adjoint(), ours.adjoint())):
         toffolis = get_cost_value(theirs, QECGatesCost()).total_t_count() / 4
@@ -127,14 +127,14 @@ def test_the_counts_are_those_of_qualtran_s_qroam_whose_erasure_cannot_be_run():
 
 
 def test_a_wide_lookup_pays_for_its_fan_out_and_its_swaps():
-    narrow, wide = (Lookup(Rows(10, 1024), 40, None, low, 5) for low in (0, 3))
+    narrow, wide = (Lookup(FullTable(10, 1024), 40, None, low, 5) for low in (0, 3))
     assert count(narrow).clifford_steps == 0
     assert count(wide).clifford_steps == 128 * 3 + 7 * 40
 
 
 def test_no_layout_outgrows_its_room_or_costs_more_with_more_room():
     for length in (1, 2, 7, 100, 5000, 2**30):
-        table = Rows((length - 1).bit_length(), length)
+        table = FullTable((length - 1).bit_length(), length)
         found = [lookup_of(table, 20, None, Precision(20, 2**k, False)) for k in range(16)]
         assert all(lookup.size <= 20 * 2**k for k, lookup in enumerate(found))
         toffolis = [count(ReadAndErase(lookup)).toffoli for lookup in found]

@@ -21,17 +21,16 @@ from duhamel.bloqs.algorithms.preconditioner import (
 )
 from duhamel.bloqs.algorithms.qsvt import EnlargedMatrix, EnlargedRhs, ProjectorPhase, on_kernel
 from duhamel.bloqs.algorithms.walk import DoubledTurn, PlainTurn, WalkSequence
-from duhamel.bloqs.assembly import Setup
-from duhamel.bloqs.encodings.choose import encode
 from duhamel.bloqs.primitives.fourier import CentredQFT
 from duhamel.bloqs.primitives.states import prepare_vector
+from duhamel.model.attempts.reflection import Projection
 from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.maths.chebyshev import Window
 from duhamel.model.maths.kernel import to_nodes
 from duhamel.model.maths.profile import Frequencies
-from duhamel.model.planning.attempts import Projection
 from duhamel.model.planning.settings import Settings
+from setups import encode, setup_for
 from support import action_unitary, assert_counts, assert_forms, block, unitary
 from systems import random_system
 
@@ -184,11 +183,11 @@ SMALL = {"N_p": 8, "N_q": 8, "rounds": 1}
     ],
 )
 def test_a_whole_solver_s_counts_equal_its_decomposition_s_and_its_planner_s(matrix, options):
-    setup = Setup.of(Problem.from_arrays(matrix, B), Settings(eps=0.2, **options))
+    setup = setup_for(Problem.from_arrays(matrix, B), Settings(eps=0.2, **options))
     assert_counts(setup.solver)
     plan, counts = setup.strategy.plan, count(setup.solver)
     filtering = plan.filter.steps if plan.filter else 0
-    assert (counts.A - filtering, counts.b - filtering) == plan.first_queries()
+    assert (counts.A - filtering, counts.b - filtering) == plan.amplified_queries
     assert counts.tables * np.pi / 2**setup.solver.angle_bits <= plan.gate_budget
 
 
@@ -196,7 +195,7 @@ def test_counting_allocates_nothing_of_size_kappa():
     def peak(kappa):
         tracemalloc.start()
         counts = count(
-            Setup.of(Problem.from_bounds(kappa, n_qubits=100), Settings(eps=1e-15)).solver
+            setup_for(Problem.from_bounds(kappa, n_qubits=100), Settings(eps=1e-15)).solver
         )
         most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()

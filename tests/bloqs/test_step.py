@@ -11,14 +11,15 @@ from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs.algorithms.mixture import Mixture
 from duhamel.bloqs.algorithms.preconditioner import Preconditioned
 from duhamel.bloqs.algorithms.qsvt import GuessAttempt, Transformation
-from duhamel.bloqs.assembly import Setup
 from duhamel.bloqs.primitives.share import PrepareWord
+from duhamel.model.attempts.inversion import Inversion
+from duhamel.model.attempts.reflection import Projection, Reflection
 from duhamel.model.maths.chebyshev import Window
-from duhamel.model.maths.exact_weights import ladder, word_for
+from duhamel.model.maths.exact_weights import word_for, words_by_weight
 from duhamel.model.planners import paper, tuned
-from duhamel.model.planners.weights import with_exact_weights
-from duhamel.model.planning.attempts import Inversion, Projection, Reflection
+from duhamel.model.planners.weights import MOST_RISE, with_exact_weights
 from duhamel.model.planning.settings import Settings
+from setups import setup_for
 from support import assert_counts, assert_forms, block, unitary
 from systems import random_system
 
@@ -35,7 +36,7 @@ def oracle(matrix):
 def test_every_word_has_its_weight():
     hadamard = np.array([[1, 1], [1, -1]], dtype=np.clongdouble) / np.sqrt(np.longdouble(2))
     eighth = (1 + 1j) * hadamard[0, 0]
-    for word in ladder():
+    for word in words_by_weight():
         state = hadamard[0]
         for digit in word.digits:
             state = hadamard @ (state * [1, eighth * 1j ** int(digit)])
@@ -46,7 +47,7 @@ def test_every_word_has_its_weight():
 
 @pytest.mark.parametrize("index", [0, 700, -2, -1])
 def test_a_word_s_circuit_has_its_weight_and_its_t_gates(index):
-    bloq = PrepareWord(ladder()[index])
+    bloq = PrepareWord(words_by_weight()[index])
     assert abs(unitary(bloq)[1, 0]) ** 2 == pytest.approx(bloq.word.weight, rel=1e-10)
     assert (count(bloq).t, count(bloq).rotations) == (len(bloq.word.digits), 0)
     assert_counts(bloq)
@@ -55,7 +56,8 @@ def test_a_word_s_circuit_has_its_weight_and_its_t_gates(index):
 
 @pytest.mark.parametrize(("nudge", "rotations"), [(0, 0), (1e-9, 2)])
 def test_a_generator_is_exact_with_words_and_beside_them(nudge, rotations):
-    first, second = ladder()[-40].weight, ladder()[-90].weight
+    weights = [word.weight for word in words_by_weight() if word.weight <= 0.5]
+    first, second = weights[-40], weights[-90]
     nu_max, matrix = (1 / second - 1) / 2, oracle(HERMITIAN)
     mu_max = (nu_max + 0.5) * (1 / first - 1) * (1 + nudge) / matrix.alpha
     bloq = AugmentedGenerator(matrix, n_p=1, n_q=1, mu_max=mu_max, nu_max=nu_max, time=1)
@@ -71,8 +73,8 @@ def test_a_generator_is_exact_with_words_and_beside_them(nudge, rotations):
 def test_exact_weights_add_no_error_and_few_queries(solver, monkeypatch):
     pairs = []
 
-    def watched(plan):
-        pairs.append((plan, with_exact_weights(plan)))
+    def watched(plan, options):
+        pairs.append((plan, with_exact_weights(plan, options)))
         return pairs[-1][1]
 
     for planner in (paper, tuned):
@@ -81,12 +83,12 @@ def test_exact_weights_add_no_error_and_few_queries(solver, monkeypatch):
     for _ in range(12):
         kappa, eps = 10 ** rng.uniform(2, 6), 10 ** rng.uniform(-10, -2)
         problem = Problem.from_bounds(kappa, xi=kappa ** rng.uniform())
-        Setup.of(problem, Settings(solver=solver, eps=eps))
+        setup_for(problem, Settings(solver=solver, eps=eps))
     exact = 0
     for before, after in pairs:
         assert sum(after.attempt_errors.values()) <= sum(before.attempt_errors.values())
         assert after.error_bound <= after.request.eps
-        assert after.cost() <= 1.005 * before.cost()
+        assert after.cost() <= (1 + MOST_RISE) * before.cost()
         frequencies = after.attempt.profile.frequencies
         exact += sum(word_for(share) is not None for share in frequencies.shares)
     assert exact >= 1.6 * len(pairs) > 0
@@ -133,7 +135,7 @@ def test_a_reflection_gives_the_solution_with_its_sign_and_norm(guess):
     [("paper", 3.00408e7, 1.030e10), ("tuned", 1.72188e6, 5.573e8), ("filtered", 282614, 4.893e7)],
 )
 def test_the_solvers_cost_no_more_than_in_the_first_release(solver, queries, gates):
-    cost = duhamel.estimate(Problem.from_bounds(1e4, xi=100), solver=solver, eps=1e-6)
+    cost = duhamel.estimate(Problem.from_bounds(1e4, xi=100), solver=solver, minimise="gates")
     assert cost.queries.expected.A / queries <= 1.005
     assert cost.logical.expected_work <= 0.8 * gates
 
@@ -147,7 +149,7 @@ def test_the_solvers_cost_no_more_than_in_the_first_release(solver, queries, gat
     ids=["paper", "shortcut"],
 )
 def test_a_mixed_step_costs_well_under_the_first_release_s(problem, solver, released):
-    cost = duhamel.estimate(problem, solver=solver, synthesis="mixed")
+    cost = duhamel.estimate(problem, solver=solver, synthesis="mixed", minimise="gates")
     assert cost.logical.work / cost.queries.per_run.A <= 0.6 * released
 
 

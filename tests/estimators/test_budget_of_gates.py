@@ -9,13 +9,13 @@ import pytest
 import duhamel
 from duhamel import Problem
 from duhamel.bloqs._framework.counts import count
-from duhamel.bloqs.assembly import Setup
-from duhamel.estimators.angle_notes import angle_assumptions, angle_loss
+from duhamel.estimates.assumptions import angle_note
 from duhamel.model.maths.chebyshev import chebyshev_coefficients
 from duhamel.model.phases import ANGLE_ERROR, doubled_angles, gqsp_angles, qsvt_phases
 from duhamel.model.planners import SOLVERS, make_plan
-from duhamel.model.planning.access import request_for
 from duhamel.model.planning.settings import Settings
+from duhamel.model.planning.told import told_request
+from setups import setup_for
 from systems import random_system
 
 BOUNDS = Problem.from_bounds(20, xi=2)
@@ -29,7 +29,7 @@ extended = pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="no ex
 
 
 def setup_of(kappa, xi, **options):
-    return Setup.of(Problem.from_bounds(kappa, xi=xi), Settings(**options))
+    return setup_for(Problem.from_bounds(kappa, xi=xi), Settings(**options))
 
 
 def estimate_of(problem, solver, **options):
@@ -39,7 +39,7 @@ def estimate_of(problem, solver, **options):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_the_line_for_rounding(solver):
-    cost = estimate_of(BOUNDS if SOLVERS[solver].evolves else STORED, solver)
+    cost = estimate_of(BOUNDS if SOLVERS[solver].evolves else STORED, solver, minimise="gates")
     moved = count(cost.bloq).tables * math.pi / 2**cost.logical.angle_bits
     measured = moved / math.sqrt(cost.success_probability)
     assert measured <= cost.error.terms["data_rounding"] <= 2.01 * measured
@@ -61,8 +61,10 @@ def test_the_line_for_synthesis(solver, synthesis):
 def test_the_line_for_an_inexact_matrix(solver, dropped):
     matrix, rhs = np.diag([1.0, 0.1]), np.array([1.0, 0.0])
     problem, settings = Problem.from_arrays(matrix, rhs), Settings(eps=1e-3)
-    access = replace(Setup.of(problem, settings).access, dropped=dropped)
-    line = make_plan(solver, request_for(problem, settings, access, 1e-3)).error_terms["input"]
+    access = replace(setup_for(problem, settings).access, dropped=dropped)
+    line = make_plan(solver, told_request(problem.kind.bounds, settings, access)).error_terms[
+        "input"
+    ]
     # The worst error sends x to the direction that the inverse stretches most.
     moved = np.linalg.solve(matrix + dropped * np.array([[0, 1], [1, 0]]), rhs)
     measured = np.linalg.norm(moved / np.linalg.norm(moved) - rhs)
@@ -75,7 +77,7 @@ def test_the_line_for_angles_holds_down_to_where_the_report_gives_it_up():
     setups = (setup_of(400, 1, solver="qsvt", precondition="off", eps=eps) for eps in targets)
     last = None
     for setup in setups:
-        if angle_assumptions(setup):
+        if angle_note(setup):
             break
         last = setup
     plan = last.strategy.plan
@@ -88,8 +90,8 @@ def test_the_line_for_angles_holds_down_to_where_the_report_gives_it_up():
         upper, lower = (x * upper + sine * lower) * factor, (sine * upper - x * lower) / factor
     measured = float(abs(upper.real - polynomial(x)).max()) / plan.amplitude[0]
     assert measured <= plan.angle_loss() <= 8 * measured
-    assert plan.angle_loss() < angle_loss(last) <= plan.error_terms["angles"]
-    assert plan.error_terms["angles"] <= 2 * angle_loss(last)
+    assert plan.angle_loss() < last.angle_loss() <= plan.error_terms["angles"]
+    assert plan.error_terms["angles"] <= 2 * last.angle_loss()
 
 
 @extended
@@ -127,13 +129,13 @@ def test_a_circuit_in_cirq_is_within_the_loss_that_the_report_states(solver):
     problem = Problem.from_arrays(*random_system(np.random.default_rng(2), 2, 2, hermitian=True))
     options = {"solver": solver, "eps": 1e-15, "precondition": "off"}
     ran = duhamel.simulate(problem, engine="cirq", **options)
-    loss = angle_loss(Setup.of(problem, Settings(**options)))
+    loss = setup_for(problem, Settings(**options)).angle_loss()
     assert ran.state_error <= ran.estimate.error.bound + loss
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_the_report_says_when_the_phases_are_out_of_reach(solver):
-    (line,) = angle_assumptions(setup_of(1e7, 100, solver=solver))
+    line = angle_note(setup_of(1e7, 100, solver=solver))
     assert "cannot be built" in line
     assert ("Plain GQSP" in line) == SOLVERS[solver].evolves
 

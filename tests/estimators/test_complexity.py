@@ -13,21 +13,20 @@ from duhamel import Problem
 from duhamel.bloqs._framework import counts, routine
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs.algorithms.generator import AugmentedGenerator
-from duhamel.bloqs.algorithms.solver import Oracles, assemble_solver
+from duhamel.bloqs.algorithms.oracles import Oracles
 from duhamel.bloqs.primitives.precision import with_bits
-from duhamel.estimators.symbolic.answer_orders import DIMENSION, SAMPLES, TOLERANCE, WAYS
-from duhamel.estimators.symbolic.complexity import derive_complexity, step_values
+from duhamel.estimators.symbolic.answer_orders import DIMENSION, SAMPLES, TOLERANCE
 from duhamel.model.formulas import closed_form
 from duhamel.model.formulas.closed_form import ALPHA, EPS, KAPPA, XI
-from duhamel.model.formulas.inputs import INPUTS, on_arrays
+from duhamel.model.formulas.inputs import INPUTS, on_arrays, step_values
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.maths.chebyshev import HEADROOM
+from duhamel.model.norm_search.strategy import Strategy
 from duhamel.model.phases import jacobi_anger_tail
 from duhamel.model.planners import SOLVERS, make_plan
 from duhamel.model.planning.plan import ANGLE_SHARE, algorithm_budget, imperfection
 from duhamel.model.planning.request import Request
-from duhamel.model.readouts.table import READOUTS
-from duhamel.results.complexity import Complexity
+from setups import derive_complexity, solver_of
 
 LOG = sp.log(1 / EPS)
 PRECONDITIONING = [name for name, method in SOLVERS.items() if method.preconditions]
@@ -64,7 +63,7 @@ def planned(solver, options, kappa, xi, eps, factor=1):
         simulation=options.get("simulation", "doubled"),
         definite="reformulate" in options,
     )
-    return make_plan(solver, request).expected_queries()[0]
+    return Strategy(make_plan(solver, request)).expected_queries().A
 
 
 def queries(solver, options):
@@ -239,7 +238,7 @@ def test_the_symbolic_count_equals_that_of_the_concrete_circuit():
     setup = duhamel.estimate(Problem.from_bounds(1e4, oracle_toffolis=7, rhs_toffolis=3)).bloq
     oracles = setup.amplified.attempt.matrix, setup.amplified.attempt.rhs
     parts = (numeric(part, values) for part in (symbolic.attempt, symbolic.schedule))
-    bloq = assemble_solver(*parts, None, Oracles(*oracles))
+    bloq = solver_of(*parts, None, Oracles(*oracles))
     concrete = count(with_bits(bloq, numeric(variant.bloq.angle_bits, values)))
     formulas = count(variant.bloq)
     for kind in ("A", "b", "toffoli", "rotations", "tables"):
@@ -325,12 +324,6 @@ def answer_order(solver, kind):
     return [way.A for way in derived(solver, readout=kind, **options).readout]
 
 
-def test_every_read_out_has_an_order_for_each_of_its_ways():
-    assert {k: len(ways) for k, ways in WAYS.items()} == {
-        k: len(r.ways) for k, r in READOUTS.items()
-    }
-
-
 @pytest.mark.parametrize(
     "solver",
     ["qsvt", "shortcut", *(pytest.param(name, marks=pytest.mark.slow) for name in EVOLVING)],
@@ -361,7 +354,7 @@ def test_estimates_of_a_read_out_grow_as_its_order(solver, kind):
 
 
 def check_screen(solver, **options):
-    screen = Complexity.of(derived(solver, gates=True, **options)).report()
+    screen = derived(solver, gates=True, **options).report()
     lines = screen.splitlines()
     assert len(lines) <= 50 and max(map(len, lines)) <= 80
     assert ("Q_A <= " in screen) == ("readout" not in options)
@@ -395,12 +388,11 @@ def test_every_report_is_one_screen(solver, options):
         ({"solver": "qsvt", "reformulate": "definite", "precondition": "on"}, "no preconditioner"),
         ({"reformulate": "scale"}, "needs a matrix"),
         ({"readout": "drag"}, "Unknown read-out"),
-        ({"readout": ("overlap", [1, 0])}, "Unknown read-out"),
     ],
 )
 def test_what_has_no_formulas_is_refused(options, cause):
     with pytest.raises(duhamel.DuhamelError, match=cause):
-        derive_complexity(**options)
+        duhamel.complexity(**options)
 
 
 def test_a_solver_without_formulas_is_refused_and_still_reported(monkeypatch):

@@ -10,10 +10,9 @@ from qualtran.resource_counting import QubitCount, get_cost_value
 import duhamel
 from duhamel import Problem
 from duhamel.bloqs._framework.counts import count
-from duhamel.bloqs.assembly import Setup
-from duhamel.estimators.designs import costs_of
 from duhamel.estimators.logical import counted_circuit
 from duhamel.model.planning.settings import Settings
+from setups import setup_for
 
 RETRIED = Problem.from_bounds(1e4, oracle_toffolis=1000, rhs_toffolis=100)
 
@@ -55,8 +54,8 @@ def stored():
     hardware = duhamel.Hardware.from_base()
 
     def costs(goal, hardware=hardware, **options):
-        settings = Settings(solver="shortcut", eps=1e-3, minimise=goal, **options)
-        return costs_of(Setup.of(problem, settings), hardware)
+        options |= {"solver": "shortcut", "eps": 1e-3, "minimise": goal, "hardware": hardware}
+        return duhamel.estimate(problem, **options)
 
     return costs
 
@@ -110,13 +109,13 @@ def test_the_runtime_includes_the_cliffords_of_wide_lookups(stored):
 
 def test_wide_lookups_can_change_the_encoding():
     matrix = np.random.default_rng(1).uniform(0, 1, (64, 64)) + 40 * np.eye(64)
-    problem, hardware = Problem.from_arrays(matrix), duhamel.Hardware.from_base()
+    problem = Problem.from_arrays(matrix)
     usual, fewest, forced = (
-        costs_of(Setup.of(problem, Settings(solver="qsvt", **options)), hardware)
+        duhamel.estimate(problem, solver="qsvt", **options)
         for options in ({}, {"minimise": "gates"}, {"minimise": "gates", "encoding": "dense"})
     )
     assert usual.physical.encoding.startswith("dense")
-    assert not fewest.setup.oracles.matrix.title.startswith("dense")
+    assert not fewest.problem.encoding.startswith("dense")
     assert fewest.logical.expected_work < forced.logical.expected_work
 
 
@@ -124,7 +123,7 @@ def test_wide_lookups_can_change_the_encoding():
 def test_the_bits_are_the_fewest_that_keep_every_rounded_angle_within_the_budget(encoding):
     matrix = np.diag([3, 4j, 5, 6]) + np.eye(4, k=1) + np.eye(4, k=-2)
     problem = Problem.from_arrays(matrix, [1, 2, 3j, 4])
-    (stage,) = Setup.of(problem, Settings(encoding=encoding)).stages
+    (stage,) = setup_for(problem, Settings(encoding=encoding)).stages
     circuit = counted_circuit(stage)
     assert 0.5 < count(circuit).tables * np.pi / 2**circuit.angle_bits / stage.budget <= 1
 

@@ -9,7 +9,7 @@ from qualtran.resource_counting import QubitCount, get_cost_value
 import duhamel
 from duhamel import DuhamelError, Problem
 from duhamel.bloqs._framework.counts import count
-from duhamel.estimators.compare import each_solver, queries_by_solver
+from duhamel.estimators.choice.candidates import Candidates
 from duhamel.model.planners import SOLVERS
 from duhamel.model.planning.settings import Settings
 from systems import random_system
@@ -135,7 +135,7 @@ def test_rounding_in_a_hermitian_matrix_is_removed_only_where_eps_allows():
     assert loose.problem.hermitian
     assert 0 < loose.error.terms["input"] < 1e-9
     assert not tight.problem.hermitian
-    assert any("up to rounding" in line for line in tight.assumptions)
+    assert any("stays non-Hermitian" in line for line in tight.assumptions)
 
 
 def test_pauli_noise_is_dropped_only_where_eps_allows():
@@ -170,10 +170,11 @@ def test_paper_names_the_cheaper_solvers_at_their_own_estimates():
         (Problem.from_arrays(np.diag([1.0, 2, 3, 40]) + 0.1), {"minimise": "qubits"}),
     ],
 )
-def test_queries_counted_alone_are_those_of_the_whole_estimate(problem, options):
-    arguments = problem, Settings(**options), duhamel.Hardware.from_base()
-    whole = {found.solver: found.queries.expected.A for _, found in each_solver(*arguments)[0]}
-    assert queries_by_solver(*arguments) == whole
+def test_planned_queries_are_those_that_are_counted(problem, options):
+    candidates = Candidates(problem.kind, Settings(**options), duhamel.Hardware.from_base())
+    for priced in candidates.by_solver()[0].values():
+        planned = priced.setup.answer.expected_queries()
+        assert planned == pytest.approx(priced.costs.queries.expected, rel=1e-12)
 
 
 def test_best_takes_the_cheapest_of_the_comparison():

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from duhamel.estimates.assumptions import of_hardware
 from duhamel.estimators.hardware import PRESETS, Hardware, resolve_hardware
 from duhamel.model.errors import DuhamelError
 
@@ -49,8 +50,8 @@ def test_a_file_defaults_to_its_own_name_and_the_default_preset(load):
 
 
 def test_assumptions_give_the_figures_in_use_and_what_left_the_source(load):
-    assert "Changed" not in resolve_hardware(failure_budget=0.1).assumptions()[1]
-    figures, source = load('base = "willow"\nerror_rate = 1e-3\nfactories = 2').assumptions()
+    assert "Changed" not in of_hardware(resolve_hardware(failure_budget=0.1))[1]
+    figures, source = of_hardware(load('base = "willow"\nerror_rate = 1e-3\nfactories = 2'))
     assert "error rate 0.001, 1.1 µs cycle, 63 µs reaction" in figures
     assert "fixed at 2" in figures
     assert "extrapolation" in source
@@ -78,19 +79,19 @@ def test_a_name_may_be_any_line_of_text(load):
         ("[hardware]\nerror_rate = 1e-3", "Remove the table 'hardware'"),
         ("error_rate = 1e-3\nerror_rate = 2e-3", "not valid TOML.*line 2|not valid TOML.*end of"),
         ("error_rate = 0,001\n", "not valid TOML.*line 1"),
-        ('error_rate = "1e-3"', "error_rate must be a number.*not the text"),
-        ("error_rate = nan", "error_rate must be a number"),
-        ("error_rate = 0", "error_rate must be a number"),
-        ("error_rate = [1e-3]", "error_rate must be a number"),
+        ('error_rate = "1e-3"', "error_rate .* must be a number.*but is '1e-3'"),
+        ("error_rate = nan", "error_rate .* must be a number"),
+        ("error_rate = 0", "error_rate .* must be a number"),
+        ("error_rate = [1e-3]", "error_rate .* must be a number"),
         ("cycle_time = 1", "a microsecond is 1e-6"),
         ("cycle_time = 0.4", "a microsecond is 1e-6"),
-        ("reaction_time = -1e-6", "reaction_time must be a number"),
+        ("reaction_time = -1e-6", "reaction_time .* must be a number"),
         ("failure_budget = 5", "not a percentage"),
-        ("factories = true", "whole number"),
+        ("factories = true", "must be a number from 1"),
         ("factories = 2.5", "whole number"),
-        ("max_qubits = inf", "whole number"),
-        ('base = "sycamore"', "base must be one of google-2025"),
-        ('base = ["willow"]', "base must be one of"),
+        ("max_qubits = inf", "must be a number from 1"),
+        ('base = "sycamore"', "Unknown base .* from: google-2025"),
+        ('base = ["willow"]', "Unknown base"),
         ('layout = "fast"', "only with each other"),
         ("name = 3", "one line of text"),
         ('name = "a\\nb"', "one line of text"),
@@ -113,5 +114,5 @@ def test_bad_names_paths_and_overrides_are_refused(tmp_path):
         resolve_hardware(tmp_path)
     with pytest.raises(DuhamelError, match="Did you mean max_qubits"):
         resolve_hardware(maxqubits=5)
-    with pytest.raises(DuhamelError, match="factories must be a whole number"):
+    with pytest.raises(DuhamelError, match="factories must be a number from 1"):
         resolve_hardware(factories=0)

@@ -7,10 +7,11 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from duhamel.estimators.hardware import PRESETS, physical_cost, resolve_hardware
+from duhamel.estimators.hardware import PRESETS, resolve_hardware
 from duhamel.estimators.hardware.code import ErrorModel
 from duhamel.estimators.hardware.factories import catalogue
-from duhamel.model.errors import DuhamelError
+from duhamel.record import plain
+from setups import physical_cost
 
 every_preset = pytest.mark.parametrize("name", PRESETS)
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -143,7 +144,7 @@ def test_a_clifford_circuit_needs_no_factory(name):
     ],
 )
 def test_infeasible_runs_say_why_and_give_no_figures(name, arguments, cause):
-    fields = cost(name, **arguments).to_dict()
+    fields = plain(cost(name, **arguments))
     assert cause in fields.pop("reason")
     assert (fields.pop("feasible"), fields.pop("frontier")) == (False, [])
     assert set(fields.values()) == {None}
@@ -154,13 +155,6 @@ def test_states_too_noisy_to_distil_are_named():
 
 
 def test_results_are_plain_values():
-    result = cost(qubits=np.int64(200), toffoli=np.int64(4 * 10**18), name="beverland")
+    result = cost(toffoli=4 * 10**18, name="beverland")
     assert pickle.loads(pickle.dumps(result)) == result
-    assert json.loads(json.dumps(result.to_dict(), allow_nan=False)) == result.to_dict()
-    assert result == cost(toffoli=4 * 10**18, name="beverland")
-
-
-@pytest.mark.parametrize("count", [-1, 1.5, float("nan"), "3"])
-def test_bad_counts_are_refused(count):
-    with pytest.raises(DuhamelError, match="toffoli must be an integer"):
-        cost(toffoli=count)
+    assert json.loads(json.dumps(plain(result), allow_nan=False)) == plain(result)

@@ -8,10 +8,12 @@ from qualtran import surface_code
 from qualtran.resource_counting import GateCounts
 from qualtran.surface_code import beverland_et_al_model, gidney_fowler_model
 
-from duhamel.estimators.hardware import PRESETS, cultivation, physical_cost, resolve_hardware
+from duhamel.estimates.assumptions import of_hardware
+from duhamel.estimators.hardware import PRESETS, cultivation, resolve_hardware
 from duhamel.estimators.hardware.code import ErrorModel
 from duhamel.estimators.hardware.cultivation import cultivation_volumes
 from duhamel.estimators.hardware.factories import EXTENDED, catalogue
+from setups import physical_cost
 
 
 def error_model(name):
@@ -148,7 +150,7 @@ def test_willow_has_the_measured_suppression():
     errors = error_model("willow")
     assert errors(7) == pytest.approx(1.43e-3)
     assert errors(5) / errors(7) == pytest.approx(2.14)
-    assert "extrapolation" in PRESETS["willow"].assumptions()[1]
+    assert "extrapolation" in of_hardware(PRESETS["willow"])[1]
 
 
 @pytest.mark.parametrize(

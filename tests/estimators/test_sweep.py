@@ -5,7 +5,7 @@ import pytest
 
 import duhamel
 from duhamel import DuhamelError, Problem
-from duhamel.estimators.axes import spaced
+from duhamel.estimates.axes import spaced
 from duhamel.estimators.hardware import resolve_hardware
 
 BOUNDS = Problem.from_bounds(100, xi=4, hermitian=False, oracle_toffolis=50)

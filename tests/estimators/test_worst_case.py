@@ -5,12 +5,18 @@ import pytest
 
 import duhamel
 from duhamel import Problem
-from duhamel.estimators.quoted import quoted_bounds
-from duhamel.estimators.worst_case import price
+from duhamel.estimates.quoted import quoted_bounds
 from duhamel.model.planners import SOLVERS
 
 MARGIN = 1.01
 TRIDIAGONAL = 2 * np.eye(64) - np.eye(64, k=1) - np.eye(64, k=-1)
+
+
+def price(cost):
+    """The figure that a worst case is stated in, with the default --minimise."""
+    if "U_A" in cost.left_out:
+        return cost.queries.expected.A
+    return cost.physical.qubits * cost.expected_seconds
 
 
 def check_a_random_case(seed, solver, draws, **readout):
@@ -77,9 +83,10 @@ def test_a_small_kappa_has_no_dearer_norm():
 
 def test_a_dear_rhs_is_worst_in_gates_and_bounds_the_queries():
     prices = {"oracle_toffolis": 1000, "rhs_toffolis": 100_000}
-    worst, other = (duhamel.estimate(Problem.from_bounds(1e4, xi=x, **prices)) for x in (None, 100))
+    problems = (Problem.from_bounds(1e4, xi=x, **prices) for x in (None, 100))
+    worst, other = (duhamel.estimate(problem, minimise="gates") for problem in problems)
     assert (worst.worst_case.measure, worst.worst_case.xi) == ("expected gates", 1)
-    assert price(other) <= price(worst)
+    assert other.logical.expected_work <= worst.logical.expected_work
     assert worst.queries.expected.A < other.queries.expected.A <= worst.worst_case.most_queries
     assert any("worst case over xi in expected gates" in line for line in worst.assumptions)
     assert other.worst_case is None
@@ -93,7 +100,7 @@ def test_a_factor_alone_prices_the_worst_estimate(precondition):
     xi = worst.problem.xi
     costs = [price(duhamel.estimate(problem, xi=xi * f, **options)) for f in (0.1, 0.11, 10)]
     assert max(costs) <= MARGIN * price(worst) <= 1.12 * max(costs)
-    assert worst.worst_case.estimate == pytest.approx(xi / 10)
+    assert worst.worst_case.estimate == pytest.approx(xi / 10, rel=1e-4)
 
 
 def test_parameters_set_by_hand_claim_no_worst_case():

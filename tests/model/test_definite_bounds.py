@@ -9,9 +9,9 @@ import sympy as sp
 from numpy.polynomial.chebyshev import chebval
 
 from duhamel import DuhamelError
-from duhamel.estimators.symbolic.complexity import step_values
 from duhamel.model.formulas.closed_form import Derivation
 from duhamel.model.formulas.definite import DEFINITE_FORMS
+from duhamel.model.formulas.inputs import step_values
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.maths.edge_polynomial import EdgePolynomial
 from duhamel.model.maths.root_profile import Root, RootWeights, norm_in_closed_form, weight_norm

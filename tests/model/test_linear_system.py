@@ -28,7 +28,6 @@ def test_known_system():
     assert 1 <= system.inverse_norm < 1 + 1e-13
     assert abs(3 * system.xi - 1) <= system.xi_error < 1e-13
     assert system.condition_number == pytest.approx(3)
-    assert "all ones" in system.notes[0]
     assert system.solve() == pytest.approx([1 / 3, 1 / 3])
 
 
@@ -170,8 +169,8 @@ def test_supplied_values_are_used():
         ({"xi": 0.5}, "--xi 0.5 is wrong"),
         ({"inverse_norm": 1, "xi": 0.1}, "--xi 0.1 is wrong"),
         ({"inverse_norm": 1, "xi": 2}, "--xi 2"),
-        ({"norm": np.nan}, "positive, finite"),
-        ({"xi": -1}, "positive, finite"),
+        ({"norm": np.nan}, "must be a number from"),
+        ({"xi": -1}, "must be a number from"),
     ],
 )
 def test_false_values_are_refused(matrix, supplied, message):

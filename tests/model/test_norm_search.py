@@ -7,18 +7,16 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
+from duhamel.model.attempts.reflection import Reflection
 from duhamel.model.maths.chebyshev import HEADROOM
 from duhamel.model.norm_search.guesses import plan_guessing
 from duhamel.model.norm_search.path import risk_share
 from duhamel.model.norm_search.search import search_within
-from duhamel.model.norm_search.strategy import choose_strategy
+from duhamel.model.norm_search.strategy import best_strategy
 from duhamel.model.norm_search.votes import PROBE_BUDGET
 from duhamel.model.planners import SOLVERS, make_plan
-from duhamel.model.planning.attempts import Reflection
-from duhamel.model.planning.lifting import lifted
 from duhamel.model.planning.plan import GATE_SHARE
 from duhamel.model.planning.request import Request
-from duhamel.model.planning.settings import Settings
 
 #: kappa, the range that is told, the factor sought and the risk.
 SEARCHES = [
@@ -49,7 +47,7 @@ def search_of(kappa, low, high, factor, risk):
 
 
 def strategy_of(solver, kappa, low, high, eps=1e-6, **fields):
-    return choose_strategy(Settings(solver=solver), Request(kappa, low, high, eps, **fields))
+    return best_strategy(solver, Request(kappa, low, high, eps, **fields), 0.01)
 
 
 @pytest.mark.parametrize("case", SEARCHES)
@@ -91,13 +89,13 @@ def test_votes_that_do_not_mislead_lead_to_the_norm(case):
             tail = step.vote.risk / 2
             return int(rng.choice([binom.ppf, binom.isf])(tail, step.vote.probes, chance))
 
-        found = search.narrowed(request, search.run(request, successes))
-        assert found.xi_low * (1 - 1e-9) <= xi <= found.xi_high * (1 + 1e-9)
-        assert found.xi_high <= request.xi_high * (1 + 1e-9)
+        top = search.run(request, successes)
+        assert top / search.factor**2 * (1 - 1e-9) <= xi <= top * (1 + 1e-9)
+        assert top <= request.xi_high * (1 + 1e-9)
 
 
 def test_the_search_costs_a_fixed_multiple_of_kappa():
-    costs = [search_of(k, 1, k, 1.5, 0.01)[1].cost(0) / k for k in (1e4, 1e8, 1e15)]
+    costs = [search_of(k, 1, k, 1.5, 0.01)[1].queries.A / k for k in (1e4, 1e8, 1e15)]
     assert max(costs) < 1.01 * min(costs)
 
 
@@ -141,7 +139,7 @@ def test_random_guesses_meet_their_bounds_after_the_worst_guess(ratio):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_lifted_plan_keeps_its_counts(solver):
-    request = Request(100, 1, 3, 1e-3)
-    low, high = make_plan(solver, request), make_plan(solver, lifted(request, 30))
-    assert low.expected_queries() == high.expected_queries()
+    low = make_plan(solver, Request(100, 1, 3, 1e-3))
+    high = low.lifted(30)
+    assert (low.queries(), low.expected_runs()) == (high.queries(), high.expected_runs())
     assert low.attempt != high.attempt

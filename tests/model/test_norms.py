@@ -20,7 +20,7 @@ def iterative(monkeypatch):
     """Treat a small matrix as one whose factors would be too large."""
     monkeypatch.setattr(norms, "SVD_ROWS", 0)
     monkeypatch.setattr(inverse, "_DENSE_ROWS", 0)
-    monkeypatch.setattr(inverse, "_front_width", lambda matrix: 10**6)
+    monkeypatch.setattr(inverse, "band_order", lambda matrix: (None, np.array([10**6])))
     monkeypatch.setattr(certificates, "LAST_RESORT_ROWS", 0)
 
 
@@ -207,7 +207,10 @@ def test_results_repeat_exactly():
 
 def test_factors_are_forecast_from_a_sample_of_the_rows(monkeypatch):
     matrix = grid(80, 2)
-    entries, front = inverse.superlu(matrix, symmetric=True).nnz, inverse._front_width(matrix)
+    entries, front = (
+        inverse.superlu(matrix, symmetric=True).nnz,
+        inverse.band_order(matrix)[1].max(),
+    )
     monkeypatch.setattr(inverse, "_SAMPLE_ROWS", 1000)
     assert inverse._fits(matrix, front, 2 * entries, symmetric=True)
     assert not inverse._fits(matrix, front, entries - 1, symmetric=True)

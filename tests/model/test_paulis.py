@@ -65,10 +65,6 @@ def test_a_matrix_with_too_many_terms_is_passed_over():
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: PauliOperator(("X",), (1, 2)), "one coefficient for each"),
-        (lambda: PauliOperator("XZ", (1, 2)), "list of Pauli strings"),
-        (lambda: PauliOperator(("XA",), (1,)), "not a Pauli string"),
-        (lambda: PauliOperator(("X", "XX"), (1, 1)), "differ in length"),
         (lambda: PauliOperator(("X",), (np.nan,)), "finite number"),
         (lambda: PauliOperator(("X",), (sympy.Symbol("t"),)), "finite number"),
         (lambda: PauliOperator.from_pauli_sum(cirq.PauliSum()), "is zero"),

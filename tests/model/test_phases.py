@@ -11,6 +11,8 @@ from scipy.signal.windows import chebwin
 from scipy.special import jv
 
 import duhamel
+from duhamel.model.attempts.inversion import Inversion
+from duhamel.model.attempts.reflection import Projection, Reflection
 from duhamel.model.errors import DuhamelError
 from duhamel.model.maths.chebyshev import Window, chebyshev_coefficients
 from duhamel.model.phases import (
@@ -23,7 +25,6 @@ from duhamel.model.phases import (
     phase_error,
     qsvt_phases,
 )
-from duhamel.model.planning.attempts import Inversion, Projection, Reflection
 
 PEAK = 1 - 2**-10
 THETA = np.random.default_rng(0).uniform(0, 2 * np.pi, 41).astype(np.longdouble)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from duhamel.model.errors import DuhamelError
 from duhamel.model.maths.amplification import best_schedule
+from duhamel.model.norm_search.strategy import Strategy
 from duhamel.model.planners import SOLVERS, make_plan
 from duhamel.model.planning.request import Request
 from duhamel.model.planning.settings import Settings
@@ -15,7 +16,7 @@ from duhamel.model.planning.settings import Settings
 
 def per_kappa(solver, kappa=1e4, eps=1e-6, factor=1, **options):
     plan = make_plan(solver, Request(kappa, 100 / factor, 100 * factor, eps, **options))
-    return plan.expected_queries()[0] / kappa
+    return Strategy(plan).expected_queries()[0] / kappa
 
 
 @st.composite
@@ -41,7 +42,7 @@ def test_every_plan_meets_its_target_and_harder_problems_cost_no_less(solver, re
     assert all(0 <= term < math.inf for term in plan.error_terms.values())
     assert plan.error_bound <= request_.eps
     assert 0.1 < plan.success_probability <= 1
-    cost = plan.expected_queries()[0]
+    cost = Strategy(plan).expected_queries()[0]
     assert 1 <= cost < math.inf
     harder = [
         replace(request_, kappa=request_.kappa * 3),
@@ -49,7 +50,7 @@ def test_every_plan_meets_its_target_and_harder_problems_cost_no_less(solver, re
         replace(request_, xi_low=max(1, request_.xi_low / 2)),
     ]
     for other in harder:
-        assert make_plan(solver, other).expected_queries()[0] >= 0.9 * cost
+        assert Strategy(make_plan(solver, other)).expected_queries()[0] >= 0.9 * cost
 
 
 @pytest.mark.parametrize(

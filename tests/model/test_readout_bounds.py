@@ -10,10 +10,10 @@ from scipy.stats import binom
 
 from duhamel.model.maths.chebyshev import HEADROOM, Window
 from duhamel.model.planning.request import Request
-from duhamel.model.readouts.norms import probe_angle, probe_gauge
+from duhamel.model.readouts.norms import norm_by_probe, probe_angle
 from duhamel.model.readouts.question import parse_readout
 from duhamel.model.readouts.repetition import Samples, runs_for
-from duhamel.model.readouts.sources import reflection_plan
+from duhamel.model.readouts.solver_plans import reflection_plan
 from duhamel.model.readouts.window import PhaseWindow, least_window, uses_about
 
 
@@ -68,7 +68,7 @@ def test_draws_follow_the_distribution_into_its_tails():
 @pytest.mark.parametrize("limits", [(0.5, 1.5), (0.5, 2), (0.9, 1.1), (1 - 1e-5, 1 + 1e-5)])
 @pytest.mark.parametrize("kappa", [500, 1e6])
 def test_the_probe_s_margin_holds_inside_the_range(kappa, width, limits):
-    step = probe_gauge("shortcut", Request(kappa, 1, width, 0.1), *limits, 0.01).step()
+    step = norm_by_probe("shortcut", Request(kappa, 1, width, 0.1), *limits, 0.01).step()
     leak, estimates = step.plan.attempt.window.ripple**2, []
     for ratio in np.geomspace(width**-0.5, width**0.5, 101):
         for theta in (probe_angle(ratio, 0) - step.error, probe_angle(ratio, leak) + step.error):
@@ -108,7 +108,7 @@ def test_samples_rarely_run_out_of_tries(wanted):
 
 
 def test_imperfect_gates_stay_within_a_step_s_risk():
-    step = probe_gauge("shortcut", Request(100, 1, 4, 0.1), 0.99, 1.01, 1e-3).step()
+    step = norm_by_probe("shortcut", Request(100, 1, 4, 0.1), 0.99, 1.01, 1e-3).step()
     (each, mixed), exact = step.budgets(), math.sqrt(step.window.miss_probability())
     assert 0.97e-3 < max((exact + 2 * each) ** 2, (exact + each) ** 2 + mixed) <= 1e-3
 

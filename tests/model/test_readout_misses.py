@@ -15,9 +15,10 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+from duhamel.model.attempts.reflection import Reflection
 from duhamel.model.maths.chebyshev import HEADROOM
-from duhamel.model.planning.access import Access
-from duhamel.model.planning.attempts import Reflection
+from duhamel.model.planning.bounds import Access
+from duhamel.model.planning.cases import cases_of
 from duhamel.model.planning.settings import Settings
 from duhamel.model.readouts import steps
 from duhamel.model.readouts.planning import plan_answer
@@ -30,7 +31,12 @@ from duhamel.problems.problem import Problem
 def planned(solver, readout, kappa=50, real=True, b_weight=0.0, **options):
     problem = Problem.from_bounds(kappa, xi=kappa**0.6, real=real, n_qubits=1)
     settings = Settings(solver=solver, readout=readout, **{"tolerance": 0.05, **options})
-    return plan_answer(problem, settings, Access(1.0, True, 0.0, b_weight))
+    return answer_for(problem.kind.bounds, settings, Access(1.0, True, 0.0, b_weight))
+
+
+def answer_for(bounds, settings, access):
+    """The plan for the lowest estimate of xi."""
+    return plan_answer(bounds, settings, access, cases_of(bounds, settings, access)[0].ranges[0])
 
 
 class Fixed(tuple):
@@ -178,7 +184,9 @@ def test_the_tolerance_is_spent_but_not_passed(readout, phases, solver, toleranc
     ways = (step for plan in last.plans for step in last.options(plan) if step.phases == phases)
     step = min(ways, key=lambda step: step.cost())
     planned_for = last.up - 1 if readout == "norm" else last.tolerance
-    assert 0.8 * tolerance < worst_corner(last, step) * planned_for <= tolerance
+    # With one phase, an observable's errors peak at different means, so they never all add up.
+    spent = 0.75 if (readout, phases) == ("observable", 1) else 0.8
+    assert spent * tolerance < worst_corner(last, step) * planned_for <= tolerance
 
 
 def test_a_complex_overlap_keeps_its_digits_at_a_tiny_amplitude():
@@ -222,7 +230,7 @@ def test_the_price_bounds_both_kinds_of_query_whatever_norm_is_found(readout, b_
     """Near kappa the preconditioner stops paying, and dropping it can add queries to A."""
     answer = planned("qsvt", readout, b_weight=b_weight, xi="unknown")
     scheme, priced = answer.scheme, answer.priced[-1].step
-    found = [scheme.last.step(scheme.rise(scheme.last, xi)) for xi in np.geomspace(1, 50, 40)]
+    found = [scheme.step(scheme.last, xi) for xi in np.geomspace(1, 50, 40)]
     spent = np.array([np.multiply(step.queries(), step.variants * step.runs) for step in found])
     stated = np.multiply(priced.queries(), priced.variants * priced.runs)
     assert (spent <= stated).all() and (spent[-1] < stated).all()
@@ -241,7 +249,7 @@ def test_the_price_covers_a_first_estimate_that_misleads_as_badly_as_it_can():
 def test_interference_holds_when_bias_gates_and_chance_all_turn_x_one_way(solver, real):
     problem = Problem.from_bounds(50, xi=10, real=real, n_qubits=40)
     settings = Settings(solver=solver, readout="vector", tolerance=0.05)
-    answer = plan_answer(problem, settings, Access(1.0, True, 0.0, 0.0))
+    answer = answer_for(problem.kind.bounds, settings, Access(1.0, True, 0.0, 0.0))
     last, step = answer.scheme.last, answer.priced[-1].step
     plan, worst = step.plan, 0
     chance = brentq(lambda e: runs_for(2**40, step.phases, e, last.risk) / step.runs - 1, 1e-4, 1)

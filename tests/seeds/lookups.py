@@ -3,12 +3,12 @@
 import numpy as np
 
 from duhamel.bloqs._framework.atoms import FrozenArray
-from duhamel.bloqs.encodings.dyadic import DyadicStencil
 from duhamel.bloqs.encodings.rhs import PreparePrefix
 from duhamel.bloqs.primitives.bits import Precision
 from duhamel.bloqs.primitives.tables import TableRotation
+from setups import encode_grid
 
 
 def seeds():
     wide = TableRotation("y", 4, 16, Precision(3, 4, timed=False), FrozenArray(np.arange(16.0)))
-    return [wide, PreparePrefix(4, 11), DyadicStencil(3, 1)]
+    return [wide, PreparePrefix(4, 11), encode_grid(3, 1, name="dyadic")]

@@ -6,15 +6,15 @@ from qualtran.bloqs.basic_gates import CNOT
 from duhamel import Problem
 from duhamel.bloqs import HamiltonianSimulation, MatrixOracle, Preconditioner, RhsOracle
 from duhamel.bloqs.algorithms.mixture import Mixture
-from duhamel.bloqs.algorithms.solver import Oracles, assemble_solver
-from duhamel.bloqs.encodings.choose import encode
+from duhamel.bloqs.algorithms.oracles import Oracles
 from duhamel.bloqs.primitives.precision import with_bits
 from duhamel.bloqs.primitives.share import PrepareWord
+from duhamel.model.attempts.inversion import Inversion
+from duhamel.model.attempts.reflection import Projection, Reflection
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.maths.chebyshev import Window
-from duhamel.model.maths.exact_weights import ladder
-from duhamel.model.planning.attempts import Inversion, Projection, Reflection
-from duhamel.problems.kinds.stencil import Stencil
+from duhamel.model.maths.exact_weights import words_by_weight
+from setups import encode, encode_grid, solver_of
 
 BITS = 4
 MATRIX = np.array([[4, 1, 0, 0], [0, 5, 0, 2], [1, 0, 3, 0], [0, -1, 1, 6]])
@@ -22,7 +22,7 @@ LAPLACIAN = 2 * np.eye(4) - np.eye(4, k=1) - np.eye(4, k=-1)
 
 
 def seeds():
-    system = Problem.from_arrays(MATRIX).operator
+    system = Problem.from_arrays(MATRIX).kind.system
     encodings = [encode(system, name=name) for name in ("dense", "pauli", "banded", "sparse")]
     states = [RhsOracle.from_vector(b) for b in ([1, 1], [0, 1], [1, 1, 1], [1, 2j])]
     boxes = Oracles(MatrixOracle.black_box(2, toffolis=3), RhsOracle.black_box(2, t=5))
@@ -30,14 +30,14 @@ def seeds():
     window = Window(6, 0.5)
     own = [
         *encodings,
-        encode(Problem.from_arrays(LAPLACIAN).operator, name="banded"),
-        encode(Stencil(2, 2)),
+        encode(Problem.from_arrays(LAPLACIAN).kind.system, name="banded"),
+        encode_grid(2, 2),
         *states,
         RhsOracle(CNOT()),
-        assemble_solver(Inversion(window, 10.0, 0.5), Schedule(1, 0.3), Projection(window), tables),
-        assemble_solver(Reflection(window, 1.5), Schedule(0), None, boxes),
+        solver_of(Inversion(window, 10.0, 0.5), Schedule(1, 0.3), Projection(window), tables),
+        solver_of(Reflection(window, 1.5), Schedule(0), None, boxes),
         HamiltonianSimulation(Preconditioner(boxes.rhs, 0.5), t=-1, precision=0.1, doubled=False),
-        PrepareWord(ladder()[-9]),
+        PrepareWord(words_by_weight()[-9]),
         HamiltonianSimulation(Mixture(boxes.matrix, 2, 0.5), t=1, precision=0.1),
     ]
     return [with_bits(bloq, BITS) for bloq in own]

@@ -2,8 +2,7 @@
 
 from duhamel import Problem
 from duhamel.bloqs.algorithms.amplification import AmplitudeAmplification
-from duhamel.bloqs.algorithms.solver import assemble_solver
-from duhamel.bloqs.encodings.access import oracles_of
+from duhamel.bloqs.algorithms.oracles import BlackBoxEncoding, BlackBoxPreparation
 from duhamel.bloqs.primitives.precision import with_bits
 from duhamel.bloqs.readouts.estimation import AmplitudeEstimation, Standalone
 from duhamel.bloqs.readouts.marking import (
@@ -15,28 +14,26 @@ from duhamel.bloqs.readouts.marking import (
     Solution,
     SuccessTest,
 )
-from duhamel.bloqs.readouts.operands import BlackBoxObservable, BlackBoxReference
+from duhamel.model.attempts.reflection import Projection, Reflection
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.maths.chebyshev import Window
-from duhamel.model.planning.attempts import Projection, Reflection
 from duhamel.model.readouts.window import PhaseWindow
+from setups import oracles_of, solver_of
 
 
 def seeds():
-    oracles, _ = oracles_of(Problem.from_bounds(2, n_qubits=2, oracle_toffolis=3), None)
+    oracles = oracles_of(Problem.from_bounds(2, n_qubits=2, oracle_toffolis=3))
     attempt = Reflection(Window(2, 0.5), 1.2)
-    bare = Solution.of(assemble_solver(attempt, Schedule(0), None, oracles))
-    filtered = Solution.of(
-        assemble_solver(attempt, Schedule(1), Projection(attempt.window), oracles)
-    )
+    bare = Solution.of(solver_of(attempt, Schedule(0), None, oracles))
+    filtered = Solution.of(solver_of(attempt, Schedule(1), Projection(attempt.window), oracles))
     damped = Solution(AmplitudeAmplification(Damped(bare.amplified, 0.5), Schedule(1)))
-    reference, phase = BlackBoxReference(2, 5, 7), BranchPhase(attempt, 0, imaginary=True)
+    reference, phase = BlackBoxPreparation(2, 5, 7, "c"), BranchPhase(attempt, 0, imaginary=True)
     tests = {
         11: SuccessTest(bare.amplified),
         1: OverlapTest(bare, reference, phase, 0.5),
         7: OverlapTest(bare, reference, phase, None),
-        3: ObservableTest(filtered, BlackBoxObservable(1, 5, 7), minus=True),
-        5: ObservableTest(damped, BlackBoxObservable(2), minus=False),
+        3: ObservableTest(filtered, BlackBoxEncoding(1, 1, False, 5, 7, name="M"), minus=True),
+        5: ObservableTest(damped, BlackBoxEncoding(2, 1, False, name="M"), minus=False),
     }
     circuits = [AmplitudeEstimation.of(test, PhaseWindow(n, 0.3)) for n, test in tests.items()]
     circuits.append(Interference(bare, reference, phase))

@@ -10,18 +10,18 @@ import pytest
 
 from duhamel import Problem
 from duhamel.bloqs.algorithms.search import assemble_probe
-from duhamel.bloqs.assembly import Setup
 from duhamel.bloqs.primitives.precision import with_bits
+from duhamel.model.attempts.reflection import Projection
 from duhamel.model.maths.chebyshev import Window
 from duhamel.model.norm_search.path import PathStep
 from duhamel.model.norm_search.votes import Vote
 from duhamel.model.planners import SOLVERS
-from duhamel.model.planning.attempts import Projection
 from duhamel.model.planning.settings import Settings
-from duhamel.problems.reformulations import forms
+from duhamel.problems.reformulations.table import forms
 from duhamel.sim.export import Exporter
+from duhamel.sim.measurement import state_distance
 from duhamel.sim.runners import run_cirq
-from duhamel.sim.simulation import state_distance
+from setups import setup_for, setup_on
 from support import SparseState
 
 RHS = np.array([0.8, 0.6])
@@ -35,7 +35,7 @@ def setup_of(solver, matrix, rhs=RHS, *, rounds=0, **options):
     grids = {"N_p": 4, "N_q": 4} if SOLVERS[solver].evolves else {}
     options = {"encoding": "dense", "eps": 0.4, **options}
     settings = Settings(solver=solver, overrides={"rounds": rounds, **grids}, **options)
-    return Setup.of(Problem.from_arrays(matrix, rhs), settings)
+    return setup_for(Problem.from_arrays(matrix, rhs), settings)
 
 
 def decomposed_run(solver):
@@ -89,7 +89,7 @@ def test_so_does_plain_gqsp():
 
 def test_so_does_a_probe_of_the_norm():
     problem = Problem.from_arrays(np.diag([1, 0.05]), RHS)
-    setup = Setup.of(problem, Settings(xi="unknown", encoding="dense"))
+    setup = setup_for(problem, Settings(xi="unknown", encoding="dense"))
     step = PathStep(Vote(1, 0.4, 0.1, 2, 1, 0.5), 1.5, 0.6, Projection(Window.least(1.5, 0.4)))
     assert_matches_cirq(with_bits(assemble_probe(step, 4.0, setup.oracles), BITS))
 
@@ -112,7 +112,7 @@ def test_so_do_the_solvers_for_definite_systems(solver):
     grids = {"N_q": 4} if SOLVERS[solver].evolves else {}
     options = {"reformulate": "definite", "overrides": {"rounds": 0, **grids}}
     settings = Settings(solver=solver, eps=0.4, **options)
-    form = forms(Problem.from_arrays(np.array([[1, -0.3], [-0.3, 0.8]]), RHS), settings)[-1]
-    setup = Setup.of(form.problem, form.settings)
+    form = forms(Problem.from_arrays(np.array([[1, -0.3], [-0.3, 0.8]]), RHS).kind, settings)[-1]
+    setup = setup_on(form)
     assert setup.strategy.plan.request.definite
     assert_matches_cirq(with_bits(setup.solver, BITS))

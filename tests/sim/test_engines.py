@@ -10,15 +10,14 @@ from duhamel.bloqs import AugmentedGenerator
 from duhamel.bloqs.algorithms.generator import Ramp
 from duhamel.bloqs.algorithms.oracles import MatrixOracle
 from duhamel.bloqs.algorithms.walk import WalkSequence
-from duhamel.bloqs.assembly import Setup
-from duhamel.bloqs.encodings.choose import encode
 from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.maths import kernel
 from duhamel.model.phases import jacobi_anger_order, jacobi_anger_tail
 from duhamel.model.planning.settings import Settings
 from duhamel.sim.export import Exporter, count_queries
+from duhamel.sim.measurement import state_distance
 from duhamel.sim.runners import run_cirq
-from duhamel.sim.simulation import state_distance
+from setups import encode, setup_for
 from support import block
 from systems import random_system
 
@@ -70,7 +69,7 @@ def test_the_complete_solver_in_a_plain_simulator_matches_matrix_exponentials(si
     matrix, b = system(hermitian=True)
     fixed = {"r": 2, "L": 1, "N_p": 8, "N_q": 4, "rounds": 1}
     options = {"precondition": "on", "simulation": simulation, "overrides": fixed}
-    setup = Setup.of(Problem.from_arrays(matrix, b), Settings(eps=1e-9, **options))
+    setup = setup_for(Problem.from_arrays(matrix, b), Settings(eps=1e-9, **options))
     exported, attempt = Exporter().export(setup.solver), setup.strategy.plan.attempt
     simulator = cirq.Simulator(dtype=np.complex128, split_untangled_states=False)
     state = simulator.simulate(exported.circuit, qubit_order=exported.qubits).final_state_vector

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import spsolve
 import duhamel
 from duhamel.model.planners import SOLVERS
 from duhamel.problems.kinds.stencil import Stencil
-from duhamel.sim.simulation import state_distance
+from duhamel.sim.measurement import state_distance
 from elements_assembly import assembled_integral
 
 slow = pytest.mark.slow

@@ -1,4 +1,3 @@
-import json
 from functools import reduce
 
 import cirq
@@ -6,16 +5,21 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
+import duhamel
 from duhamel.model.errors import DuhamelError
 from duhamel.model.maths import kernel
 from duhamel.problems.paper_systems import asym2, poisson4, spd2
 from duhamel.sim.gate_tree import read_circuit, unrolled
 from duhamel.sim.paper import circuit, modes
 from duhamel.sim.paper.instance import make_instance
-from duhamel.sim.paper.product_formula import predict_product_formula, run_product_formula
+from duhamel.sim.paper.product_formula import run_instance
 from random_circuits import plain_state
 
 SMALL = {"r": 2, "n_p": 16, "length": 2, "n_q": 8, "steps": 5}
+
+
+def run_product_formula(matrix, rhs, engine="cirq", **parameters):
+    return run_instance(make_instance(matrix, rhs, **parameters), engine=engine)
 
 
 def random_system(dimension, hermitian):
@@ -95,7 +99,7 @@ def test_the_result_describes_the_circuit_that_ran():
     gates = unrolled(read_circuit(result.circuit, result.qubit_order))
     system = (result.qubits - 2, result.qubits - 1)
     assert sum(gate.targets == system for gate in gates) == result.controlled_exponentials
-    assert json.loads(json.dumps(result.to_dict()))["qubits"] == len(result.circuit.all_qubits())
+    assert result.qubits == len(result.circuit.all_qubits())
 
 
 @pytest.mark.parametrize("scale", [1, 1e-12, 1e12])
@@ -111,25 +115,25 @@ def test_the_defaults_restore_x_with_its_norm(dimension, hermitian, scale):
 
 
 def test_the_default_grids_are_the_papers():
-    forecasts = [predict_product_formula(*system()) for system in (spd2, asym2, poisson4)]
-    assert [(f.parameters.n_p, f.qubits) for f in forecasts] == [(128, 16), (256, 17), (512, 19)]
+    instances = [make_instance(*system()) for system in (spd2, asym2, poisson4)]
+    assert [(i.parameters.n_p, i.n_qubits) for i in instances] == [(128, 16), (256, 17), (512, 19)]
 
 
 @pytest.mark.parametrize(
     ("matrix", "options", "message"),
     [
-        (np.eye(2), {"n_p": 100}, "N_p must be a power of two"),
-        (np.eye(2), {"n_q": 2}, "N_q must be a power of two"),
-        (np.eye(2), {"steps": 0}, "steps must be an integer"),
-        (np.eye(2), {"r": 2.5}, "r must be an integer"),
-        (np.eye(2), {"length": float("nan")}, "L must be"),
-        (np.eye(2), {"engine": "gpu"}, "no engine"),
+        (np.eye(2), {"overrides": {"N_p": 100}}, "N_p must be a power of two"),
+        (np.eye(2), {"overrides": {"N_q": 2}}, "N_q must be a number from 4"),
+        (np.eye(2), {"steps": 0}, "steps must be a number from 1"),
+        (np.eye(2), {"overrides": {"r": 2.5}}, "r must be a whole number"),
+        (np.eye(2), {"overrides": {"L": float("nan")}}, "L must be"),
+        (np.eye(2), {"engine": "gpu"}, "Unknown engine"),
         (np.ones((2, 2)), {}, "singular"),
         (np.eye(300), {}, "up to 256 rows"),
-        (np.diag([1, 1e4]), {}, "The modes engine fits"),
+        (np.diag([1, 1e4]), {"engine": "cirq"}, "--engine modes fits"),
         (np.diag([1, 1e11]), {"engine": "modes"}, "Lower N_p"),
     ],
 )
 def test_bad_requests_are_refused(matrix, options, message):
     with pytest.raises(DuhamelError, match=message):
-        run_product_formula(matrix, None, **options)
+        duhamel.simulate(matrix, circuit="product-formula", **options)

@@ -1,7 +1,5 @@
 """Solvers on rectangular and singular systems, against NumPy's pseudo-inverse."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import scipy.io
@@ -9,15 +7,17 @@ import scipy.sparse as sp
 
 import duhamel
 from duhamel import DuhamelError, Problem
-from duhamel.bloqs.assembly import Setup
+from duhamel.model.attempts.attempt import DenseSystem
 from duhamel.model.linalg.least_squares import SLOPE
 from duhamel.model.planners import SOLVERS, make_plan
-from duhamel.model.planning.access import request_for
 from duhamel.model.planning.request import Request
 from duhamel.model.planning.settings import Settings
-from duhamel.sim.modes import Arrays, ModesEngine, attempt_branch
-from duhamel.sim.simulation import state_distance
+from duhamel.model.planning.told import told_request
+from duhamel.sim.measurement import state_distance
+from duhamel.sim.modes import ModesEngine
+from duhamel.sim.reference import reference
 from rectangular import deficient, neumann
+from setups import setup_for
 
 slow = pytest.mark.slow
 LINEAR = [name for name, method in SOLVERS.items() if method.linear]
@@ -34,11 +34,11 @@ def quiet(_):
 def check_bounds(matrix, rhs, solver, **options):
     """Hold every plan that may run to its bounds. Returns the strategy, if the solver has one."""
     problem = Problem.from_arrays(matrix, rhs, least_squares=True)
-    if not (problem.least_squares.consistent or SOLVERS[solver].linear):
+    if not (problem.kind.least_squares.consistent or SOLVERS[solver].linear):
         with pytest.raises(DuhamelError, match="needs b in the range"):
-            Setup.of(problem, Settings(solver=solver, **options))
+            setup_for(problem, Settings(solver=solver, **options))
         return None
-    setup = Setup.of(problem, Settings(solver=solver, encoding="dense", **options))
+    setup = setup_for(problem, Settings(solver=solver, encoding="dense", **options))
     x, engine, strategy = (
         np.linalg.pinv(matrix, rcond=1e-10) @ rhs,
         ModesEngine(setup),
@@ -51,11 +51,9 @@ def check_bounds(matrix, rhs, solver, **options):
         assert state_distance(unit(output), unit(x)) <= plan.error_bound <= options["eps"]
         return np.linalg.norm(output) ** 2
 
-    whole = make_plan(
-        solver, request_for(setup.problem, setup.settings, setup.access, options["eps"])
-    )
+    whole = make_plan(solver, told_request(setup.bounds, setup.settings, setup.access))
     assert check(whole) >= whole.success_probability
-    for top in tops(strategy, np.linalg.norm(engine.reference.solution)):
+    for top in tops(strategy, setup.answer.told, np.linalg.norm(reference(setup).solution)):
         foot = strategy.plan_for(top, None).request.xi_low
         guesses = [(foot * ratio, weight) for ratio, weight in strategy.guesses] or [(None, 1)]
         mean = sum(weight * check(strategy.plan_for(top, guess)) for guess, weight in guesses)
@@ -63,11 +61,11 @@ def check_bounds(matrix, rhs, solver, **options):
     return strategy
 
 
-def tops(strategy, xi):
+def tops(strategy, told, xi):
     """The lowest and the highest range that a search can leave without having misled."""
     if strategy.search is None:
         return [None]
-    ratio, told = strategy.search.factor**2, strategy.told
+    ratio = strategy.search.factor**2
     return {min(max(top, told.xi_low * ratio), told.xi_high) for top in (xi, xi * ratio)}
 
 
@@ -114,8 +112,8 @@ def test_published_matrices_and_a_neumann_laplacian(name, solver, shared):
 def test_the_answer_to_a_small_singular_value_is_within_its_bound(solver, kappa, eps):
     plan = make_plan(solver, Request(kappa, 1, 1, eps, self_inverse=False, consistent=False))
     values = np.geomspace(1e-6, 0.1, 20) / kappa
-    arrays = Arrays(np.diag(values), np.ones(20), False)
-    answers = abs(attempt_branch(plan.attempt, arrays, quiet) * plan.restoration())
+    arrays = DenseSystem(np.diag(values), np.ones(20), False)
+    answers = abs(plan.attempt.branch(arrays, quiet) * plan.restoration())
     assert np.all(answers <= SLOPE * kappa**2 * values)
 
 
@@ -124,8 +122,8 @@ def test_the_answer_to_a_small_singular_value_is_within_its_bound(solver, kappa,
 def test_the_papers_window_is_flat_enough_on_any_grid(r, modes):
     request = Request(1, 1, 1, 1e-12, False, consistent=False, overrides=(("N_p", modes), ("r", r)))
     plan, values = make_plan("paper", request), np.geomspace(1e-3, 0.1, 20)
-    arrays = Arrays(np.diag(values), np.ones(20), False)
-    answers = abs(attempt_branch(plan.attempt, arrays, quiet) * plan.restoration())
+    arrays = DenseSystem(np.diag(values), np.ones(20), False)
+    answers = abs(plan.attempt.branch(arrays, quiet) * plan.restoration())
     assert np.all(answers <= 0.8 * SLOPE * values)
 
 
@@ -140,13 +138,14 @@ def test_the_effect_of_a_residual_and_a_dropped_value_is_within_its_bound(
     if not (consistent or SOLVERS[solver].linear):
         return
     plan = make_plan(solver, Request(10.001, xi, xi, 1e-11, False, consistent=consistent))
-    setup = Setup.of(Problem.from_arrays(np.eye(4)), Settings())
+    setup = setup_for(Problem.from_arrays(np.eye(4)), Settings())
     engine = ModesEngine(setup)
-    engine.reference = replace(engine.reference, matrix=matrix, rhs=unit(rhs))
+    engine._system = DenseSystem(matrix, unit(rhs))
+    bound = problem.kind.system.truncation
     error = state_distance(unit(engine.run(plan, quiet).output), unit(np.array([1, 1, 1, 0])))
-    assert error <= (problem.leak.in_range if consistent else problem.leak.linear) < 0.1
+    assert error <= (bound.in_range if consistent else bound.linear) < 0.1
     if solver == "qsvt" and not consistent:
-        assert error > problem.leak.linear / 2.5
+        assert error > bound.linear / 2.5
 
 
 def test_a_hermitian_matrix_is_dilated_when_b_is_outside_its_range():

@@ -12,12 +12,10 @@ from scipy.stats import binom
 import duhamel
 from duhamel import Problem
 from duhamel.bloqs._framework.counts import count
-from duhamel.bloqs.assembly import Setup
-from duhamel.bloqs.encodings.choose import encode
 from duhamel.bloqs.primitives.precision import rounded
 from duhamel.bloqs.readouts.estimation import Standalone
-from duhamel.bloqs.readouts.operands import as_system
-from duhamel.bloqs.readouts.stages import CIRCUITS, Inputs
+from duhamel.bloqs.readouts.stages import CIRCUITS, CircuitInputs
+from duhamel.model.linalg.matrix import Matrix
 from duhamel.model.planning.settings import Settings
 from duhamel.model.readouts.steps import StepVariant
 from duhamel.model.readouts.table import READOUTS
@@ -25,6 +23,7 @@ from duhamel.sim import answers
 from duhamel.sim.circuits import CircuitEngine
 from duhamel.sim.machines import CircuitMachine, ModesMachine
 from duhamel.sim.modes import ModesEngine
+from setups import encode, setup_for
 from support import block
 from systems import random_system
 
@@ -55,7 +54,7 @@ def case(seed, kind, solvers=SOLVERS, **options):
     told = {"xi": xi, "xi_factor": factor} if factor else {"xi": "unknown"}
     options = {"tolerance": float(rng.choice([0.2, 0.03])), "confidence": 0.9, **told, **options}
     settings = Settings(solver=solvers[seed % len(solvers)], readout=readout, **options)
-    return Setup.of(Problem.from_arrays(matrix, 3 * b), settings)
+    return setup_for(Problem.from_arrays(matrix, 3 * b), settings)
 
 
 def only_tomography(monkeypatch):
@@ -71,7 +70,7 @@ class Unlucky(ModesMachine):
         theta = math.asin(min(self.amplitude(step, variant), 1))
         window, scale = step.window, step.window.grid / math.pi
         ends = math.ceil((theta - window.error) * scale), math.floor((theta + window.error) * scale)
-        self._spend(step, answers.Calls(*step.queries()))
+        self._spend(step, step.queries())
         return min(max(int(self._rng.choice(ends)), 0), window.grid // 2)
 
 
@@ -127,7 +126,7 @@ def test_misses_are_no_more_frequent_than_the_confidence_allows(kind, runs, monk
 
 def machines(system, **options):
     settings = Settings(**{"tolerance": 0.3, "confidence": 0.8, "xi_factor": 1.1, **options})
-    setup, rng = Setup.of(Problem.from_arrays(*system), settings), np.random.default_rng(0)
+    setup, rng = setup_for(Problem.from_arrays(*system), settings), np.random.default_rng(0)
     engines = (CircuitMachine, CircuitEngine(setup, "cirq")), (ModesMachine, ModesEngine(setup))
     return setup, *(machine(setup, engine, rng, lambda _: None) for machine, engine in engines)
 
@@ -136,7 +135,7 @@ def assert_amplitudes_agree(system, within=2e-3, **options):
     """The circuit inside the estimation, once, in Cirq and from the modes of A."""
     setup, _, modes = machines(system, **options)
     step, engine = setup.answer.priced[-1].step, CircuitEngine(setup, "cirq")
-    inputs = Inputs(setup.oracles, setup.problem, setup.settings)
+    inputs = CircuitInputs(setup.oracles, setup.bounds, setup.settings)
     for variant in itertools.product((False, True)[: step.phases], range(step.entries or 1)):
         test = Standalone(CIRCUITS[step.circuit](step, StepVariant(*variant), inputs))
         exported, state = engine.simulate(rounded(test, 1e-6), [])
@@ -270,7 +269,7 @@ def test_a_tall_matrix_that_zeros_make_hermitian_is_read_out():
 def test_the_circuits_do_not_depend_on_the_solution():
     """Two systems that the solver is told the same of start with the same plan."""
     settings = Settings(solver="qsvt", readout="norm", xi=0.6, xi_factor=3)
-    plans = [Setup.of(Problem.from_arrays(np.diag([1, 4.0]), b), settings) for b in np.eye(2)]
+    plans = [setup_for(Problem.from_arrays(np.diag([1, 4.0]), b), settings) for b in np.eye(2)]
     assert plans[0].answer.scheme == plans[1].answer.scheme
 
 
@@ -278,7 +277,7 @@ def test_the_circuits_do_not_depend_on_the_solution():
 def test_every_encoding_takes_a_singular_observable(name):
     matrix = np.zeros((5, 5), complex)
     matrix[0, 2], matrix[2, 0], matrix[3, 3] = 1j, -1j, -0.5
-    encoding = encode(as_system(sp.csr_array(matrix), 1.0), name=name)
+    encoding = encode(Matrix.zero_padded(sp.csr_array(matrix), 1.0), name=name)
     assert block(encoding) == pytest.approx(np.pad(matrix, (0, 3)), abs=1e-9)
 
 

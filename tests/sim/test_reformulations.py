@@ -8,12 +8,13 @@ import pytest
 import duhamel
 from definite_systems import definite_matrix, line, network
 from duhamel import Problem
-from duhamel.bloqs.assembly import Setup
-from duhamel.bloqs.encodings.definite import MeanOfSteps
+from duhamel.bloqs.encodings.stencil import MeanOfSteps
 from duhamel.model.planning.settings import Settings
-from duhamel.problems.reformulations import forms
-from duhamel.sim.engines import Limits
-from duhamel.sim.simulation import simulate_setup, state_distance
+from duhamel.problems.reformulations.table import forms
+from duhamel.sim.measurement import state_distance
+from duhamel.sim.run_costs import Limits
+from duhamel.sim.simulation import simulate_setup
+from setups import setup_on
 from systems import random_system
 
 FAMILIES = ("definite", "nearly dominant", "rows scaled")
@@ -190,11 +191,11 @@ def test_an_overlap_with_scaled_columns_is_the_user_s(readout, vector, told, def
     settings = Settings(solver="qsvt", readout=readout, reformulate="best", tolerance=0.05, **told)
     *_, form = (
         form
-        for form in forms(Problem.from_arrays(matrix, rhs), settings)
-        if form.problem.reformulation and form.problem.reformulation.name == name
+        for form in forms(Problem.from_arrays(matrix, rhs).kind, settings)
+        if form.kind.reformulation and form.kind.reformulation.name == name
     )
     assert form.settings.question.weights is not None
-    solution, setup = np.linalg.solve(matrix, rhs), Setup.of(*form)
+    solution, setup = np.linalg.solve(matrix, rhs), setup_on(form)
     for seed in range(3):
         found = simulate_setup(setup, "modes", Limits(), seed, lambda _: None).readout
         value, exact = found.value, np.vdot(vector, solution)

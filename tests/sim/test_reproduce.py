@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+import duhamel
 from duhamel.model.errors import DuhamelError
 from duhamel.sim.paper.reproduce import Row, reproduce
 
@@ -19,7 +20,9 @@ TABLE = [
 @pytest.mark.parametrize("engine", ["modes", pytest.param("cirq", marks=pytest.mark.slow)])
 def test_every_figure_of_the_paper_is_reproduced(engine):
     seen = []
-    report = json.loads(json.dumps(reproduce(engine=engine, progress=seen.append).to_dict()))
+    report = json.loads(
+        json.dumps(duhamel.reproduce(engine=engine, progress=seen.append).to_dict())
+    )
     for row, printed in zip(report["rows"], TABLE, strict=True):
         assert tuple(row["published"][key] for key in KEYS) == printed
         assert tuple(row[key] for key in KEYS[:3]) == printed[:3]

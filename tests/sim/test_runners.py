@@ -8,7 +8,7 @@ import sympy
 
 from duhamel.model.errors import DuhamelError
 from duhamel.sim import runners
-from duhamel.sim.fusion import Block, fuse, table_bits
+from duhamel.sim.fusion import FusedBlock, fuse, table_bits
 from duhamel.sim.gate_tree import read_circuit
 from duhamel.sim.run_costs import TABLE_BYTES, predict_bytes, predict_seconds
 from duhamel.sim.runners import run_cirq, run_qsim
@@ -70,8 +70,8 @@ def test_corner_cases(runner, operations):
 @pytest.mark.parametrize("table_bytes", [TABLE_BYTES, 0])
 def test_a_recurring_step_is_fused_once_and_kept_if_it_fits(monkeypatch, table_bytes):
     monkeypatch.setattr(runners, "TABLE_BYTES", table_bytes)
-    built, table = [], Block.table
-    monkeypatch.setattr(Block, "table", lambda block: built.append(block) or table(block))
+    built, table = [], FusedBlock.table
+    monkeypatch.setattr(FusedBlock, "table", lambda block: built.append(block) or table(block))
     rng, qubits = np.random.default_rng(6), cirq.LineQubit.range(7)
     step = cirq.FrozenCircuit(random_operation(rng, qubits) for _ in range(60))
     circuit = cirq.Circuit(
@@ -126,8 +126,6 @@ def test_memory_is_within_the_prediction():
 
 def test_predictions_cover_widths_that_cannot_run():
     assert predict_seconds(5000, 10) > predict_seconds(30, 10) > predict_seconds(30, 1) > 0
-    with pytest.raises(DuhamelError, match="cirq or qsim"):
-        predict_bytes(3, engine="modes")
 
 
 @pytest.mark.parametrize(

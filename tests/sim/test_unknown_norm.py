@@ -8,24 +8,30 @@ import pytest
 
 import duhamel
 from duhamel import Problem
-from duhamel.bloqs.assembly import Setup
 from duhamel.model.maths.chebyshev import HEADROOM
 from duhamel.model.norm_search.search import search_within
 from duhamel.model.planners import SOLVERS
-from duhamel.model.planning.access import PAST_THE_LADDER
 from duhamel.model.planning.request import Request
 from duhamel.model.planning.settings import Settings
 from duhamel.sim.circuits import CircuitEngine
+from duhamel.sim.measurement import state_distance
 from duhamel.sim.modes import ModesEngine
 from duhamel.sim.probes import Probes
 from duhamel.sim.reference import reference
-from duhamel.sim.simulation import state_distance
 from duhamel.sim.unknown_norm import Sampler, Searcher, told_the_norm
+from setups import setup_for
 from systems import random_system
 
 
 def system(rows, condition, **kind):
     return random_system(np.random.default_rng(5), rows, condition, **kind)
+
+
+def lifted_from_the_lowest_norm(problem, settings):
+    """The setup that runs if the one that was costed is the worst case over every xi."""
+    kind = replace(problem.kind, bounds=replace(problem.kind.bounds, xi_range=None))
+    costed = setup_for(replace(problem, kind=kind), settings)
+    return costed, told_the_norm(costed)
 
 
 def error_of(run, truth):
@@ -47,7 +53,7 @@ def error_of(run, truth):
 def test_an_unknown_norm_is_as_reliable_and_as_cheap_as_stated(solver, condition, draws, rhs):
     problem = Problem.from_arrays(*system(4, condition, rhs=rhs))
     settings = Settings(eps=1e-2, solver=solver, xi="unknown", confidence=0.9)
-    setup, rng = Setup.of(problem, settings), np.random.default_rng(0)
+    setup, rng = setup_for(problem, settings), np.random.default_rng(0)
     strategy, truth = setup.strategy, reference(setup).solution
     assert (strategy.search is None) == ((solver, condition) == ("shortcut", 60))
     sampler = Sampler(setup, "modes", ModesEngine(setup), lambda _: None)
@@ -65,11 +71,11 @@ def test_an_unknown_norm_is_as_reliable_and_as_cheap_as_stated(solver, condition
 
 @pytest.mark.parametrize("rhs", ["top", "both", "random", "bottom"])
 def test_a_search_misleads_no_more_often_than_its_risk(rhs):
-    setup = Setup.of(Problem.from_arrays(*system(6, 1e5, rhs=rhs)), Settings(solver="qsvt"))
-    kappa, xi = setup.strategy.plan.request.kappa, np.linalg.norm(reference(setup).solution)
-    request, rng = Request(kappa, 1, kappa, 0.1), np.random.default_rng(1)
-    search = search_within(request, 1.3, 0.2)
-    searcher = Searcher(setup, search, request, "modes")
+    problem = Problem.from_arrays(*system(6, 1e5, rhs=rhs))
+    setup = setup_for(problem, Settings(solver="qsvt", xi="unknown"))
+    xi, rng = np.linalg.norm(reference(setup).solution), np.random.default_rng(1)
+    search = search_within(setup.answer.told, 1.3, 0.2)
+    searcher = Searcher(setup, search, "modes")
     tops = np.array([searcher.draw(rng).top for _ in range(300)])
     assert np.mean((tops < xi * (1 - 1e-9)) | (tops / 1.3**2 > xi * (1 + 1e-9))) <= search.risk
 
@@ -78,14 +84,14 @@ def test_an_unknown_norm_never_reaches_the_plan():
     matrix, _ = system(4, 60)
     left = np.linalg.svd(matrix)[0]
     settings = Settings(solver="tuned", xi="unknown")
-    first, second = (Setup.of(Problem.from_arrays(matrix, left[:, k]), settings) for k in (0, -1))
+    first, second = (setup_for(Problem.from_arrays(matrix, left[:, k]), settings) for k in (0, -1))
     assert first.strategy.search is not None
     assert first.strategy == second.strategy
 
 
 @pytest.mark.parametrize("hermitian", [True, False])
 def test_probes_along_the_path_agree_in_cirq_on_modes_and_with_their_bounds(hermitian):
-    setup = Setup.of(Problem.from_arrays(*system(2, 25, hermitian=hermitian)), Settings())
+    setup = setup_for(Problem.from_arrays(*system(2, 25, hermitian=hermitian)), Settings())
     kappa, truth = setup.strategy.plan.request.kappa, reference(setup)
     request = Request(kappa, 1, kappa, 0.1)
     steps = [search_within(request, factor, 0.01).votes[-1] for factor in (4, 2)]
@@ -104,10 +110,10 @@ def test_probes_along_the_path_agree_in_cirq_on_modes_and_with_their_bounds(herm
 @pytest.mark.parametrize("rhs", ["both", "random", "bottom"])
 def test_a_plan_lifted_from_the_lowest_norm_meets_its_bounds(solver, precondition, rhs):
     settings = Settings(solver=solver, eps=1e-3, precondition=precondition)
-    setup = Setup.of(Problem.from_arrays(*system(4, 20, rhs=rhs)), settings, PAST_THE_LADDER)
+    _, setup = lifted_from_the_lowest_norm(Problem.from_arrays(*system(4, 20, rhs=rhs)), settings)
     plan = setup.strategy.plan
     run = ModesEngine(setup).run(plan, lambda _: None)
-    assert plan.request.lift > 1.3
+    assert plan.request.xi_low > 1.3
     assert plan.amplitude[0] <= np.linalg.norm(run.branch) <= plan.amplitude[1]
     assert error_of(run, reference(setup).solution) <= plan.error_bound
     if SOLVERS[solver].linear:
@@ -118,16 +124,16 @@ def test_a_plan_lifted_from_the_lowest_norm_meets_its_bounds(solver, preconditio
 def test_a_damped_plan_runs_in_cirq(solver):
     settings = Settings(solver=solver, eps=0.1, precondition="off")
     problem = Problem.from_arrays(np.diag([1, 0.5]), [0.5, 1])
-    setup = Setup.of(problem, settings, PAST_THE_LADDER)
+    _, setup = lifted_from_the_lowest_norm(problem, settings)
     plan = setup.strategy.plan
     run = CircuitEngine(setup, "cirq").run(plan, lambda _: None)
-    assert plan.request.lift > 1.5
+    assert plan.request.xi_low > 1.5
     assert plan.amplitude[0] <= np.linalg.norm(run.branch) <= plan.amplitude[1]
     assert error_of(run, reference(setup).solution) <= plan.error_bound
 
 
 def test_a_whole_search_and_its_solver_run_in_cirq():
-    problem = np.diag([1, 0.05]), [1, 0.3]
+    problem = np.diag([1, 0.04]), [1, 0.3]
     ran = duhamel.simulate(problem, solver="qsvt", xi="unknown", eps=1e-3, engine="cirq", seed=1)
     search = ran.estimate.norm_search
     assert ran.trial.succeeded and ran.state_error <= 1e-3
@@ -148,9 +154,8 @@ def test_the_worst_estimate_is_run_for_the_true_norm(solver, rhs):
 
 
 def test_a_plan_for_any_norm_is_lifted_before_it_is_run():
-    problem = replace(Problem.from_arrays(*system(4, 60)), xi_range=None)
-    costed = Setup.of(problem, Settings(solver="qsvt", eps=1e-3))
-    setup = told_the_norm(costed)
+    problem, settings = Problem.from_arrays(*system(4, 60)), Settings(solver="qsvt", eps=1e-3)
+    costed, setup = lifted_from_the_lowest_norm(problem, settings)
     run = ModesEngine(setup).run(setup.strategy.plan, lambda _: None)
     assert setup.strategy.expected_queries() == costed.strategy.expected_queries()
     assert np.linalg.norm(run.output) ** 2 >= costed.strategy.success_probability

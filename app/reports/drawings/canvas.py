@@ -11,9 +11,8 @@ from matplotlib.textpath import TextPath
 from qualtran import Bloq
 
 from duhamel.model.errors import DuhamelError
-from duhamel.reports.images import image
+from duhamel.reports.images import BLUE, ORANGE, NotebookFigure
 from duhamel.reports.numbers import up
-from duhamel.reports.paper_figures import BLUE, ORANGE
 
 #: Font sizes, in points.
 NAME_SIZE, NOTE_SIZE = 10, 8
@@ -27,17 +26,10 @@ _POINTS_PER_INCH = 72
 _FORMULA_WIDTH, _FORMULA_LINES = 34, 3
 
 
-class Drawing(Figure):
-    """A figure that a notebook shows even if Pyplot has never been imported."""
-
-    def _repr_png_(self) -> bytes:
-        return image(self, "png")
-
-
 def page(left: float, right: float, top: float, bottom: float) -> tuple[Figure, Axes]:
     """A figure whose coordinates are inches, with y running down."""
     left, right, top, bottom = left - PADDING, right + PADDING, top - PADDING, bottom + PADDING
-    figure = Drawing(figsize=(right - left, bottom - top))
+    figure = NotebookFigure(figsize=(right - left, bottom - top))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(bottom, top))
     axes.set_axis_off()
     return figure, axes

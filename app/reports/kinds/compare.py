@@ -1,6 +1,6 @@
 """The report of every solver on one problem."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from duhamel.model.planners import SOLVERS
 from duhamel.reports import measures
@@ -9,15 +9,12 @@ from duhamel.reports.kinds import estimate
 from duhamel.reports.numbers import down, near, up, up_within
 from duhamel.reports.problem import form_name
 from duhamel.reports.provenance import provenance
-
-if TYPE_CHECKING:
-    from duhamel.estimators.estimate import Estimate
-    from duhamel.results.costs import Comparison
+from duhamel.results.estimate import Estimate
+from duhamel.results.tables import Comparison
 
 
-def document(result: "Comparison", detail: Detail) -> Document:
+def document(result: Comparison, detail: Detail) -> Document:
     best = next(row for row in result.rows if row.solver == result.cheapest)
-    data = result.to_dict()
     pairs = zip(result.rows, measures.cells(result.rows), strict=True)
     rows = [(row.solver, *cells) for row, cells in pairs]
     note = f"{measures.NOTE} {estimate.without_oracles(best) * (detail > Detail.SCREEN)}"
@@ -36,8 +33,8 @@ def document(result: "Comparison", detail: Detail) -> Document:
     if detail > Detail.SCREEN:
         blocks += [_guarantees(result), *estimate.details(best, detail, of=f" of {best.solver}")]
     blocks += [
-        Notes("Assumptions", data["assumptions"]),
-        provenance(result, detail, data["inputs"]),
+        Notes("Assumptions", result.assumptions),
+        provenance(result, detail),
     ]
     return Document(f"Solvers compared: {best.problem.name}", _headline(result, best), blocks)
 
@@ -51,11 +48,11 @@ def records(data: dict[str, Any]) -> list[dict[str, Any]]:
     ]
 
 
-def _headline(result: "Comparison", best: "Estimate") -> str:
+def _headline(result: Comparison, best: Estimate) -> str:
     return f"The cheapest solver is {best.solver}, by {result.criterion}. {estimate.headline(best)}"
 
 
-def _quoted(result: "Comparison", detail: Detail) -> list[Block]:
+def _quoted(result: Comparison, detail: Detail) -> list[Block]:
     title = "Quoted from the literature, not counted from a circuit"
     if any(row.problem.reformulation for row in result.rows):
         title += f", at kappa {near(min(row.problem.kappa for row in result.rows))}"
@@ -73,7 +70,7 @@ def _quoted(result: "Comparison", detail: Detail) -> list[Block]:
     return [Table(title, ("solver", "queries to A", "status", "source"), rows, note, (0, 2, 3))]
 
 
-def _guarantees(result: "Comparison") -> Table:
+def _guarantees(result: Comparison) -> Table:
     rows = [
         (
             row.solver,

@@ -2,21 +2,17 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
 from duhamel.estimators.symbolic.answer_orders import ANSWER_INPUTS
-from duhamel.estimators.symbolic.complexity import (
-    SHORT_ASSUMPTIONS,
-    Cost,
-    Variant,
-    derive_complexity,
-)
+from duhamel.estimators.symbolic.variants import Cost, Variant
 from duhamel.model.formulas.closed_form import ALPHA, EPS, KAPPA, XI, Step
 from duhamel.model.formulas.inputs import INPUTS, needed
 from duhamel.model.formulas.table import has_formulas
 from duhamel.model.planners import SOLVERS
+from duhamel.reports.answers import NAMES
 from duhamel.reports.document import Block, Detail, Document, Formula, Formulas, Notes, Prose
 from duhamel.reports.formulas import (
     ORDER,
@@ -28,25 +24,14 @@ from duhamel.reports.formulas import (
     side_by_side,
 )
 from duhamel.reports.provenance import provenance
-
-if TYPE_CHECKING:
-    from duhamel.estimators.estimate import Estimate
-    from duhamel.estimators.symbolic.complexity import Complexity
+from duhamel.results.complexity import SHORT_ASSUMPTIONS, Complexity
+from duhamel.results.estimate import Estimate
 
 Row = tuple[str, Formula]
 _Q_A, _Q_B = sp.symbols("Q_A Q_b")
-_ANSWERS = {
-    "norm": "The norm of x takes",
-    "mean": "The mean of x takes",
-    "entry": "An entry of x takes",
-    "overlap": "An overlap with x takes",
-    "observable": "The mean of an observable takes",
-    "samples": "Samples of the solution state take",
-    "vector": "All of x takes",
-}
 
 
-def document(result: "Complexity", detail: Detail) -> Document:
+def document(result: Complexity, detail: Detail) -> Document:
     variants = _variants(result)
     # A result of release 0.1.0 holds only what the full report shows.
     full = result.inputs.get("full", True)
@@ -96,21 +81,21 @@ def records(data: dict[str, Any]) -> list[dict[str, Any]]:
     return [{**row, "version": data["version"], "inputs": data["inputs"]} for row in rows]
 
 
-def formulas_behind(estimate: "Estimate") -> list[Block]:
+def formulas_behind(estimate: Estimate) -> list[Block]:
     """The queries of an estimate's solver in general, if it has formulas."""
     reformulation = estimate.problem.reformulation
     definite = reformulation is not None and "definite" in reformulation.name
     if not has_formulas(estimate.solver, definite):
         return []
-    result = derive_complexity(
-        estimate.solver,
-        precondition="off" if estimate.plan.get("s") is None else "on",
-        simulation=estimate.inputs["simulation"],
-        hermitian=definite or estimate.problem.hermitian,
-        readout=estimate.readout.kind,
-        reformulate="definite" if definite else "none",
-        gates=False,
-    )
+    inputs = {
+        "solver": estimate.solver,
+        "precondition": "off" if estimate.plan.get("s") is None else "on",
+        "simulation": estimate.inputs["simulation"],
+        "hermitian": definite or estimate.problem.hermitian,
+        "readout": estimate.readout.kind,
+        "reformulate": "definite" if definite else "none",
+    }
+    result = Complexity.derived(inputs, gates=False)
     about = (
         "The figures in the tables come from the planner's search, not from these formulas, whose "
         "assumptions may differ. The complexity command also gives gates and qubits.",
@@ -120,14 +105,14 @@ def formulas_behind(estimate: "Estimate") -> list[Block]:
     return [*_short(result, _variants(result)), Notes("About the formulas", about)]
 
 
-def _variants(result: "Complexity") -> list[Variant]:
+def _variants(result: Complexity) -> list[Variant]:
     """Where there can be no preconditioner, the one variant needs no name."""
     method = SOLVERS.get(result.solver)
     named = (method is None or method.preconditions) and not _is_definite(result)
     return [variant if named else replace(variant, name="") for variant in result.variants]
 
 
-def _is_definite(result: "Complexity") -> bool:
+def _is_definite(result: Complexity) -> bool:
     return result.inputs.get("reformulate") == "definite"
 
 
@@ -135,18 +120,18 @@ def _title(subject: str, variant: Variant) -> str:
     return f"{subject} {variant.name}".rstrip()
 
 
-def _headline(result: "Complexity", variant: Variant) -> Prose:
-    subject, orders = "One solution state takes", [variant.costs["A"].order]
+def _headline(result: Complexity, variant: Variant) -> Prose:
+    name, orders = NAMES[result.inputs.get("readout", "state")], [variant.costs["A"].order]
     if result.readout:
-        subject = _ANSWERS[result.inputs["readout"]]
         orders = [way.A for way in result.readout if way.variant == result.readout[-1].variant]
         variant = variant if result.readout[-1].variant else replace(variant, name="")
     first, *others = (notations(ORDER(order)) for order in orders)
     rest = (piece for other in others for piece in (" or ", other))
-    return Prose(prose(f"{subject} "), first, *rest, prose(f" {_title('queries to A', variant)}."))
+    subject = prose(f"{name[0].upper()}{name[1:]} takes ")
+    return Prose(subject, first, *rest, prose(f" {_title('queries to A', variant)}."))
 
 
-def _short(result: "Complexity", variants: list[Variant]) -> Iterator[Block]:
+def _short(result: Complexity, variants: list[Variant]) -> Iterator[Block]:
     *others, last = variants
     if result.readout:
         yield from _answer(result, named=bool(last.name))
@@ -159,7 +144,7 @@ def _short(result: "Complexity", variants: list[Variant]) -> Iterator[Block]:
     yield from _count(last)
 
 
-def _full(result: "Complexity", variants: list[Variant]) -> Iterator[Block]:
+def _full(result: Complexity, variants: list[Variant]) -> Iterator[Block]:
     yield from _answer(result, named=bool(variants[-1].name))
     for variant in reversed(variants):
         costs = list(variant.costs.values())
@@ -171,7 +156,7 @@ def _full(result: "Complexity", variants: list[Variant]) -> Iterator[Block]:
         yield from _derivation(variant, costs)
 
 
-def _answer(result: "Complexity", named: bool) -> Iterator[Formulas]:
+def _answer(result: Complexity, named: bool) -> Iterator[Formulas]:
     for way in reversed(result.readout):
         rows = [
             (prose("queries to A"), equation(_Q_A, ORDER(way.A))),
@@ -240,7 +225,7 @@ def _derivation(variant: Variant, costs: Sequence[Cost]) -> Iterator[Formulas]:
     yield Formulas(_title("Closed forms", variant), list(rows(closed)))
 
 
-def _symbols(result: "Complexity", full: bool) -> Prose:
+def _symbols(result: Complexity, full: bool) -> Prose:
     """What the symbols mean, of those that the report can show."""
     used = set().union(*((way.A + way.b).free_symbols for way in result.readout))
     if full:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from duhamel.reports import answers
 from duhamel.reports.document import Block, Detail, Document, Facts, Notes, Plot, Table
@@ -21,9 +21,7 @@ from duhamel.reports.numbers import (
 )
 from duhamel.reports.problem import describe_problem
 from duhamel.reports.provenance import provenance
-
-if TYPE_CHECKING:
-    from duhamel.estimators.estimate import Estimate
+from duhamel.results.estimate import Estimate
 
 LEFT_OUT = "left out"
 _COMPONENTS_ON_SCREEN = 3
@@ -40,7 +38,7 @@ _SUM_IN_FULL = (
 )
 
 
-def document(result: "Estimate", detail: Detail) -> Document:
+def document(result: Estimate, detail: Detail) -> Document:
     facts = [("Qubits", _qubits(result)), *_summary(result)]
     blocks: list[Block]
     if detail == Detail.SCREEN:
@@ -64,7 +62,7 @@ def records(data: dict[str, Any]) -> list[dict[str, Any]]:
     return [{**first, "physical": None, **data} | {"physical": physical, "breakdown": parts}]
 
 
-def describe_solver(result: "Estimate") -> tuple[str, str]:
+def describe_solver(result: Estimate) -> tuple[str, str]:
     plan = result.plan
     shape = ["preconditioned"] * (plan.get("s") is not None)
     shape += [f"degree {up(plan['degree'])}"] if "degree" in plan else []
@@ -73,13 +71,13 @@ def describe_solver(result: "Estimate") -> tuple[str, str]:
     return "Solver", f"{result.solver}: {', '.join(shape)}"
 
 
-def without_oracles(result: "Estimate") -> str:
+def without_oracles(result: Estimate) -> str:
     """The sentence that qualifies every figure that rests on gates, or nothing."""
     names = " and ".join(result.left_out)
     return names and f"Gates, qubits and runtimes leave out the gates of {names}."
 
 
-def headline(result: "Estimate") -> str:
+def headline(result: Estimate) -> str:
     if result.success_probability == 0:
         answer = "With these parameters no success is guaranteed, so only one run is costed."
         return f"{answer} {without_oracles(result)}".rstrip()
@@ -96,7 +94,7 @@ def headline(result: "Estimate") -> str:
     return f"{answer} {without_oracles(result)}".rstrip()
 
 
-def _summary(result: "Estimate") -> list[tuple[str, str]]:
+def _summary(result: Estimate) -> list[tuple[str, str]]:
     error, physical = result.error, result.physical
     machine = f"{INFEASIBLE}. {physical.reason}"
     if physical.failure_probability is not None:
@@ -115,18 +113,18 @@ def _summary(result: "Estimate") -> list[tuple[str, str]]:
     ]
 
 
-def _worst(result: "Estimate") -> list[tuple[str, str]]:
+def _worst(result: Estimate) -> list[tuple[str, str]]:
     case = result.worst_case
     if case is None:
         return []
     text = f"over {case.over}, in {case.measure}: xi {near(case.xi)}"
     text += f", told {near(case.estimate)}" * (case.estimate != case.xi)
-    if case.most_queries and case.measure == "expected gates":
+    if case.most_queries and case.most_queries != result.queries.expected.A:
         text += f"; no case needs over {up(case.most_queries)} queries to A"
     return [("Worst case", text)]
 
 
-def _costs(result: "Estimate") -> Table:
+def _costs(result: Estimate) -> Table:
     queries, logical, physical = result.queries, result.logical, result.physical
     runtime = duration(physical.seconds) if physical.feasible else INFEASIBLE
     several = result.readout.kind != "state" or "max_runs" in (result.norm_search or {})
@@ -140,7 +138,7 @@ def _costs(result: "Estimate") -> Table:
     return Table("", header, in_columns(rows))
 
 
-def _costs_in_full(result: "Estimate") -> Table:
+def _costs_in_full(result: Estimate) -> Table:
     logical = result.logical
     note = (
         "Expected costs are for the whole answer, retries included. The T gates include "
@@ -150,26 +148,26 @@ def _costs_in_full(result: "Estimate") -> Table:
     return replace(_costs(result), title="Costs", note=note.rstrip())
 
 
-def _qubits(result: "Estimate") -> str:
+def _qubits(result: Estimate) -> str:
     physical = f" in {PHYSICAL_QUBITS.text(result)} physical qubits" * result.physical.feasible
     return f"{up(result.logical.qubits)} logical qubits{physical}"
 
 
-def _largest_parts(result: "Estimate") -> str:
+def _largest_parts(result: Estimate) -> str:
     shown = result.breakdown[:_COMPONENTS_ON_SCREEN]
     parts = [f"{percent(part.share)} {part.name}{_gloss(result, part.name)}" for part in shown]
     parts += [f"{oracle} {LEFT_OUT}" for oracle in result.left_out]
     return "; ".join(parts)
 
 
-def _gloss(result: "Estimate", component: str) -> str:
+def _gloss(result: Estimate, component: str) -> str:
     """A few words on a component whose name does not speak for itself."""
     if component == "preconditioner" and result.plan.get("s") is None:
         return " (here the projection away from b)"
     return " (the Hamiltonian's three terms)" * (component == _SUM)
 
 
-def _cheaper(result: "Estimate") -> list[tuple[str, str]]:
+def _cheaper(result: Estimate) -> list[tuple[str, str]]:
     cheaper = sorted(result.alternatives.items(), key=lambda item: item[1])
     costs = ", ".join(f"{name} {roughly(queries)}" for name, queries in cheaper)
     lines = [("Cheaper", f"{costs} queries to A")] * bool(cheaper)
@@ -180,13 +178,13 @@ def _cheaper(result: "Estimate") -> list[tuple[str, str]]:
     return lines
 
 
-def classical(result: "Estimate") -> list[tuple[str, str]]:
+def classical(result: Estimate) -> list[tuple[str, str]]:
     cost = result.classical
     text = f"{roughly(cost.operations)} operations for {cost.answer} ({cost.method})"
     return [("Classical", f"{text}. {cost.remark}" if cost.remark else text)]
 
 
-def error_budget(result: "Estimate", of: str = "") -> Table:
+def error_budget(result: Estimate, of: str = "") -> Table:
     error = result.error
     terms = [(name.replace("_", " "), up(value)) for name, value in error.terms.items()]
     totals = [("bound", up_within(error.bound, error.target)), ("target eps", exact(error.target))]
@@ -198,7 +196,7 @@ def error_budget(result: "Estimate", of: str = "") -> Table:
     )
 
 
-def details(result: "Estimate", detail: Detail, *, of: str = "") -> Iterator[Block]:
+def details(result: Estimate, detail: Detail, *, of: str = "") -> Iterator[Block]:
     """What backs the costs. `of` ends each title, in a report of several solvers."""
     yield from answers.budget(result, of)
     yield error_budget(result, of)
@@ -212,7 +210,7 @@ def details(result: "Estimate", detail: Detail, *, of: str = "") -> Iterator[Blo
 
     if result.physical.feasible:
         yield _frontier(result, of)
-    yield Plot("The frontier, and the share of each component in the gates", result.plot)  # type: ignore[attr-defined]
+    yield Plot("The frontier, and the share of each component in the gates", result.plot)
     yield parameters(f"Plan{of}", result.plan)
     if result.norm_search is not None:
         yield parameters("Search for the solution norm", result.norm_search)
@@ -226,7 +224,7 @@ def details(result: "Estimate", detail: Detail, *, of: str = "") -> Iterator[Blo
         yield from formulas_behind(result)
 
 
-def _frontier(result: "Estimate", of: str) -> Table:
+def _frontier(result: Estimate, of: str) -> Table:
     chosen, budget = result.physical, result.inputs["hardware"]["failure_budget"]
     circuits = len({(design.encoding, design.lookup_width) for design in chosen.frontier}) > 1
     rows = in_columns(

@@ -1,7 +1,7 @@
 """The report of a simulated read-out: the measured value beside the exact one."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,17 +11,15 @@ from duhamel.reports.kinds import estimate
 from duhamel.reports.numbers import exact, in_full, near, up_within
 from duhamel.reports.problem import describe_problem
 from duhamel.reports.provenance import provenance
-
-if TYPE_CHECKING:
-    from duhamel.estimators.estimate import Estimate
-    from duhamel.results.simulation import Simulation
-    from duhamel.sim.answers import Measured
+from duhamel.results.estimate import Estimate
+from duhamel.results.simulation import Simulation
+from duhamel.sim.answers import Measured
 
 _ROWS_ON_SCREEN, _ROWS_ON_PAGE = 8, 32
 _LISTS = ("samples", "vector")
 
 
-def document(result: "Simulation", detail: Detail) -> Document:
+def document(result: Simulation, detail: Detail) -> Document:
     measured, predicted, wide = result.readout, result.estimate, detail > Detail.SCREEN
     assert measured is not None and predicted is not None
     facts = [*answers.facts(predicted), *describe_problem(predicted)]
@@ -68,7 +66,7 @@ def _parts(value: Any) -> Any:
     return dict(zip(("re", "im"), value, strict=True)) if isinstance(value, list) else value
 
 
-def _headline(result: "Simulation", measured: "Measured", predicted: "Estimate") -> str:
+def _headline(result: Simulation, measured: Measured, predicted: Estimate) -> str:
     start = f"On the {result.engine} engine, the {predicted.solver} solver"
     what = answers.name(result.inputs["readout"])
     if measured.kind == "samples":
@@ -87,7 +85,7 @@ def _headline(result: "Simulation", measured: "Measured", predicted: "Estimate")
     )
 
 
-def _checks(result: "Simulation", measured: "Measured", predicted: "Estimate", title: str) -> Table:
+def _checks(result: Simulation, measured: Measured, predicted: Estimate, title: str) -> Table:
     planned, mean = ", planned" * (result.engine == "modes"), predicted.queries.expected
     error = up_within(measured.error, measured.tolerance)
     counted = result.counted or result.queries
@@ -106,17 +104,25 @@ def _checks(result: "Simulation", measured: "Measured", predicted: "Estimate", t
     return Table(title, ("", "measured", "counted", "predicted"), rows, note * varies)
 
 
-def _listed(measured: "Measured", wide: bool) -> Iterator[Table]:
+def _listed(measured: Measured, wide: bool) -> Iterator[Table]:
     if measured.kind not in _LISTS:
         return
-    true, most = np.asarray(measured.exact), _ROWS_ON_PAGE if wide else _ROWS_ON_SCREEN
-    shown = sorted(np.argsort(-abs(true), kind="stable")[:most].tolist())
+    true = np.asarray(measured.exact)
     if measured.kind == "vector":
-        columns = {"measured": entries(measured.value[shown]), "exact": entries(true[shown])}
+        columns = {"measured": entries(measured.value), "exact": entries(true)}
     else:
-        counts = np.bincount(measured.value, minlength=len(true))
-        columns = {"samples": [in_full(int(n)) for n in counts[shown]]}
-        columns["exact probability"] = [near(p) for p in true[shown]]
-    rows = list(zip(map(str, shown), *columns.values(), strict=True))
-    note = f"The {most} largest of {len(true):,} entries. JSON and CSV have them all."
-    yield Table("Solution" * wide, ("index", *columns), rows, note * (len(true) > most), words=())
+        counts = np.bincount(measured.value, minlength=len(true)).tolist()
+        columns = {
+            "samples": list(map(in_full, counts)),
+            "exact probability": list(map(near, true)),
+        }
+    yield largest_entries(true, columns, wide)
+
+
+def largest_entries(vector: np.ndarray, columns: dict[str, list[str]], wide: bool) -> Table:
+    """The rows of these columns in which the vector is largest, as many as there is room for."""
+    size, most = len(vector), _ROWS_ON_PAGE if wide else _ROWS_ON_SCREEN
+    shown = sorted(np.argsort(-abs(vector), kind="stable")[:most].tolist())
+    rows = [(str(index), *(column[index] for column in columns.values())) for index in shown]
+    note = f"The {most} largest of {size:,} entries. JSON and CSV have them all." * (size > most)
+    return Table("Solution" * wide, ("index", *columns), rows, note, words=())

@@ -1,23 +1,21 @@
 """The report of the paper's experiments: our figures beside the published ones."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from duhamel.reports.document import Block, Detail, Document, Facts, Notes, Plot, Table
 from duhamel.reports.numbers import down, near, scientific, up
 from duhamel.reports.provenance import provenance
+from duhamel.results.reproduction import Reproduction
 from duhamel.sim.paper.published import CHECK_CEILING, STEP_RATIO, TableEntry
 from duhamel.sim.paper.reproduce import TOLERANCE
-
-if TYPE_CHECKING:
-    from duhamel.results.reproduction import Reproduction
-    from duhamel.sim.paper.willow import WillowReport
+from duhamel.sim.paper.willow import WillowReport
 
 #: The paper gives these two in words, not to three digits.
 _APPROXIMATE = {STEP_RATIO: f"about {STEP_RATIO:g}", CHECK_CEILING: f"below {CHECK_CEILING:g}"}
 
 
-def document(result: "Reproduction", detail: Detail) -> Document:
+def document(result: Reproduction, detail: Detail) -> Document:
     blocks: list[Block] = [
         _table(result),
         _quotes(result),
@@ -35,7 +33,7 @@ def records(data: dict[str, Any]) -> list[dict[str, Any]]:
     return [{**row, "version": data["version"], "inputs": data["inputs"]} for row in data["rows"]]
 
 
-def _headline(result: "Reproduction") -> str:
+def _headline(result: Reproduction) -> str:
     start, limit = f"On the {result.engine} engine,", f"{TOLERANCE:.0%}"
     if result.agrees:
         return f"{start} every figure is within {limit} of the paper's, rounding errors aside."
@@ -47,7 +45,7 @@ def _headline(result: "Reproduction") -> str:
     )
 
 
-def _table(result: "Reproduction") -> Table:
+def _table(result: Reproduction) -> Table:
     def line(system: str, source: str, entry: TableEntry, digits: int) -> tuple[str, ...]:
         small = (entry.e_vec, entry.e_state, entry.probability)
         gain = f"{entry.gain:.{digits - 1}f}"
@@ -61,7 +59,7 @@ def _table(result: "Reproduction") -> Table:
     return Table("The table", header, rows, words=(0, 1))
 
 
-def _quotes(result: "Reproduction") -> Table:
+def _quotes(result: Reproduction) -> Table:
     rows = [
         (
             quote.quantity,
@@ -76,12 +74,12 @@ def _quotes(result: "Reproduction") -> Table:
 
 
 def _kernel_figure() -> Any:
-    from duhamel.reports.paper_figures import kernel_figure
+    from duhamel.reports.plots.reproduce import kernel_figure
 
     return kernel_figure()
 
 
-def _willow(report: "WillowReport") -> Iterator[Block]:
+def _willow(report: WillowReport) -> Iterator[Block]:
     p = report.parameters
     instance = f"r = {p.r}, N_p = {p.n_p}, L = {near(p.length)}, N_q = {p.n_q}, m = {p.steps}"
     noiseless = (

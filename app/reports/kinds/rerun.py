@@ -1,14 +1,12 @@
 """The report of a saved result done again."""
 
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from duhamel.reports.document import Block, Detail, Document, Facts, Notes, Table, document_of
 from duhamel.reports.numbers import near
 from duhamel.reports.provenance import provenance
-
-if TYPE_CHECKING:
-    from duhamel.results.rerun import Change, Rerun
+from duhamel.results.rerun import Change, Rerun
 
 _ROWS_ON_SCREEN = 12
 _LONGEST_CELL = 28
@@ -18,7 +16,7 @@ _QUOTED = re.compile(
 )
 
 
-def document(result: "Rerun", detail: Detail) -> Document:
+def document(result: Rerun, detail: Detail) -> Document:
     changes = sorted(result.changes, key=lambda change: not _QUOTED.search(change.key))
     shown = changes[:_ROWS_ON_SCREEN] if detail == Detail.SCREEN else changes
     note = f"The first {len(shown)} of {len(changes):,}. JSON and CSV have them all."
@@ -38,14 +36,14 @@ def records(data: dict[str, Any]) -> list[dict[str, Any]]:
     ]
 
 
-def _headline(result: "Rerun") -> str:
+def _headline(result: Rerun) -> str:
     count = len(result.changes)
     found = {0: "Nothing differs", 1: "One entry differs"}.get(count, f"{count:,} entries differ")
     lines = [f"The input {name} has CHANGED since the run." for name in result.changed_files]
     return " ".join([*lines, f"{found} from what Duhamel {result.saved_version} saved."])
 
 
-def _row(change: "Change") -> tuple[str, ...]:
+def _row(change: Change) -> tuple[str, ...]:
     saved, now = change.saved, change.now
     numbers = all(type(value) in (int, float) for value in (saved, now)) and saved
     return change.key, _cell(saved), _cell(now), f"{now / saved - 1:+.2%}" if numbers else ""

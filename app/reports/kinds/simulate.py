@@ -1,25 +1,20 @@
 """The report of a simulation: what ran, beside what the estimate predicts."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
-
+from duhamel.estimates.assumptions import warnings
 from duhamel.reports.document import Block, Detail, Document, Facts, Notes, Table
 from duhamel.reports.kinds import estimate, measured_answer
-from duhamel.reports.kinds.measured_answer import entries
+from duhamel.reports.kinds.measured_answer import entries, largest_entries
 from duhamel.reports.numbers import down, exact, in_full, near, up, up_within
 from duhamel.reports.problem import describe_problem
 from duhamel.reports.provenance import provenance
-
-if TYPE_CHECKING:
-    from duhamel.estimators.estimate import Estimate
-    from duhamel.results.simulation import Simulation
-
-_ROWS_ON_SCREEN, _ROWS_ON_PAGE = 8, 32
+from duhamel.results.estimate import Estimate
+from duhamel.results.simulation import Simulation
 
 
-def document(result: "Simulation", detail: Detail) -> Document:
+def document(result: Simulation, detail: Detail) -> Document:
     if result.readout is not None:
         return measured_answer.document(result, detail)
     wide, predicted = detail > Detail.SCREEN, result.estimate
@@ -29,8 +24,12 @@ def document(result: "Simulation", detail: Detail) -> Document:
         blocks.append(estimate.parameters("Plan", result.parameters))
     if wide and predicted is not None:
         blocks.append(estimate.error_budget(predicted))
-    warnings = [a for a in (predicted.assumptions if predicted else ()) if a.startswith("WARNING")]
-    notes = Notes("Assumptions", [*warnings, *result.assumptions])
+    spoilt = []
+    if predicted is not None:
+        spoilt = warnings(
+            predicted.error.bound > predicted.error.target, predicted.success_probability
+        )
+    notes = Notes("Assumptions", [*spoilt, *result.assumptions])
     blocks += [notes, provenance(result, detail)]
     return Document(f"Simulation: {result.name}", _headline(result), blocks)
 
@@ -59,7 +58,7 @@ def records(data: dict[str, Any]) -> list[dict[str, Any]]:
     ]
 
 
-def _headline(result: "Simulation") -> str:
+def _headline(result: Simulation) -> str:
     start = f"On the {result.engine} engine,"
     if result.trial is not None and not result.trial.succeeded:
         start = f"The sampled trial FAILED. {start} had its last try succeeded,"
@@ -74,7 +73,7 @@ def _headline(result: "Simulation") -> str:
     )
 
 
-def _checks(result: "Simulation", title: str) -> Table:
+def _checks(result: Simulation, title: str) -> Table:
     planned = ", planned" * (result.engine == "modes")
     measured = {
         "state error": up(result.state_error),
@@ -93,7 +92,7 @@ def _checks(result: "Simulation", title: str) -> Table:
     return Table(title, ("", "measured", "predicted"), list(rows), note)
 
 
-def _predictions(result: "Simulation", predicted: "Estimate") -> list[str]:
+def _predictions(result: Simulation, predicted: Estimate) -> list[str]:
     """After a search or a guess the estimate's bounds are over all tries, not for any one."""
     low, high = predicted.plan["amplitude"]
     bounds = [
@@ -110,7 +109,7 @@ def _predictions(result: "Simulation", predicted: "Estimate") -> list[str]:
     return [*bounds, *queries, f"{in_full(predicted.logical.qubits)} logical"]
 
 
-def _facts(result: "Simulation") -> Iterator[tuple[str, str]]:
+def _facts(result: Simulation) -> Iterator[tuple[str, str]]:
     predicted, trial, measured = result.estimate, result.trial, result.measurements
     if predicted is None:
         used = ", ".join(f"{name} = {near(value)}" for name, value in result.parameters.items())
@@ -135,13 +134,9 @@ def _facts(result: "Simulation") -> Iterator[tuple[str, str]]:
         yield "Observable", value
 
 
-def _solution(result: "Simulation", wide: bool) -> Table:
+def _solution(result: Simulation, wide: bool) -> Table:
     assert result.state is not None and result.x is not None
-    size, most = len(result.state), _ROWS_ON_PAGE if wide else _ROWS_ON_SCREEN
-    shown = sorted(np.argsort(-abs(result.state), kind="stable")[:most].tolist())
     columns = {"state": entries(result.state), "x": entries(result.x)}
     if "counts" in result.measurements:
         columns["shots"] = [in_full(count) for count in result.measurements["counts"]]
-    rows = [(str(index), *(column[index] for column in columns.values())) for index in shown]
-    note = f"The {most} largest of {size:,} entries. JSON and CSV have them all." * (size > most)
-    return Table("Solution" * wide, ("index", *columns), rows, note, words=())
+    return largest_entries(result.state, columns, wide)

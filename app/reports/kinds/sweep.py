@@ -1,20 +1,18 @@
 """The report of a sweep."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from duhamel.estimators.axes import AXES, spaced
+from duhamel.estimates.axes import AXES, spaced
 from duhamel.reports import answers, measures
 from duhamel.reports.document import Block, Detail, Document, Notes, Plot, Table
 from duhamel.reports.kinds import estimate
 from duhamel.reports.numbers import near, up
 from duhamel.reports.provenance import provenance, shown
-
-if TYPE_CHECKING:
-    from duhamel.results.sweep import Sweep
+from duhamel.results.tables import Sweep
 
 
-def document(result: "Sweep", detail: Detail) -> Document:
+def document(result: Sweep, detail: Detail) -> Document:
     asked = (point.get("solver") or result.inputs["solver"] for point in result.points)
     chosen: dict[str, list[str]] = {}
     if "best" in asked:
@@ -54,13 +52,13 @@ def label(value: float | str) -> str:
     return value if isinstance(value, str) else near(value, 6)
 
 
-def subject(result: "Sweep") -> str:
+def subject(result: Sweep) -> str:
     """What each row costs. With a tolerance that varies, only its kind can be said."""
     subjects = {answers.subject(row) for row in result.rows}
     return subjects.pop() if len(subjects) == 1 else f"the read-out {result.inputs['readout']}"
 
 
-def _headline(result: "Sweep") -> str:
+def _headline(result: Sweep) -> str:
     queries = [row.queries.expected.A for row in result.rows]
     least, most = up(min(queries)), up(max(queries))
     span = least if least == most else f"from {least} to {most}"
@@ -71,7 +69,7 @@ def _headline(result: "Sweep") -> str:
     return f"{answer} {estimate.without_oracles(result.rows[0])}".rstrip()
 
 
-def _infeasible(result: "Sweep") -> list[Block]:
+def _infeasible(result: Sweep) -> list[Block]:
     pairs = zip(result.points, result.rows, strict=True)
     failed = [(point, row) for point, row in pairs if not row.physical.feasible]
     if not failed:

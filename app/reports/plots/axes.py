@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,9 +11,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from duhamel.reports.images import panels
 from duhamel.reports.kinds.estimate import without_oracles
 from duhamel.reports.numbers import SECONDS, near, time_unit
-
-if TYPE_CHECKING:
-    from duhamel.estimators.estimate import Estimate
+from duhamel.results.estimate import Estimate
 
 _MOST_TICKS = 5
 #: Values that span more than this ratio get a logarithmic axis, and times then several units.
@@ -22,7 +20,7 @@ _LARGEST_PLAIN = 1e5
 
 
 def canvas(
-    estimate: "Estimate",
+    estimate: Estimate,
     ax: Any,
     shape: tuple[int, int],
     size: tuple[float, float],

@@ -1,19 +1,17 @@
 """The plot of one estimate."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from duhamel.reports.images import BLUE, ORANGE
 from duhamel.reports.numbers import percent
-from duhamel.reports.paper_figures import BLUE, ORANGE
 from duhamel.reports.plots.axes import canvas, fit, nothing
-
-if TYPE_CHECKING:
-    from duhamel.estimators.estimate import Estimate
+from duhamel.results.estimate import Estimate
 
 
-def estimate_figure(result: "Estimate", ax: Any = None) -> Figure:
+def figure(result: Estimate, ax: Any = None) -> Figure:
     """The frontier of qubits against runtime, and where the gates go."""
     figure, panels = canvas(result, ax, (1, 2), (10, 3.8))
     for axes, draw in zip(panels, (_frontier, _shares), strict=False):
@@ -21,7 +19,7 @@ def estimate_figure(result: "Estimate", ax: Any = None) -> Figure:
     return figure
 
 
-def _frontier(axes: Axes, result: "Estimate") -> None:
+def _frontier(axes: Axes, result: Estimate) -> None:
     physical = result.physical
     axes.set_title("Qubits against runtime")
     if not physical.feasible:
@@ -39,7 +37,7 @@ def _frontier(axes: Axes, result: "Estimate") -> None:
     fit(axes, "y", qubits)
 
 
-def _shares(axes: Axes, result: "Estimate") -> None:
+def _shares(axes: Axes, result: Estimate) -> None:
     parts = result.breakdown[::-1]
     bars = axes.barh([p.name for p in parts], [100 * p.share for p in parts], color=BLUE)
     axes.bar_label(bars, [percent(part.share) for part in parts], padding=3)

@@ -1,30 +1,28 @@
 """The plot of a sweep."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from duhamel.estimators.axes import AXES
+from duhamel.estimates.axes import AXES
 from duhamel.reports.kinds.sweep import label, subject
-from duhamel.reports.measures import PLOTTED, Measure
+from duhamel.reports.measures import PLOTTED, Column
 from duhamel.reports.numbers import duration
 from duhamel.reports.plots.axes import canvas, fit, nothing
+from duhamel.results.estimate import Estimate
+from duhamel.results.tables import Sweep
 
-if TYPE_CHECKING:
-    from duhamel.estimators.estimate import Estimate
-    from duhamel.results.sweep import Sweep
-
-Curves = dict[str, list[tuple[Any, "Estimate"]]]
+Curves = dict[str, list[tuple[Any, Estimate]]]
 
 _SYMBOLS = {"kappa": r"$\kappa$", "xi": r"$\xi$", "eps": r"$\epsilon$"}
 _LEGEND_ENTRIES = 10
 _MARKED_POINTS = 40
 
 
-def sweep_figure(result: "Sweep", ax: Any = None) -> Figure:
+def figure(result: Sweep, ax: Any = None) -> Figure:
     """Each measure against the first numerical axis, with a curve for each setting of the rest."""
     first, *others = sorted(result.over, key=lambda name: AXES[name].named)
     curves: Curves = {}
@@ -57,7 +55,7 @@ def sweep_figure(result: "Sweep", ax: Any = None) -> Figure:
 
 
 def _draw(
-    axes: Axes, measure: Measure, curves: Curves, span: list[Any], first: str, others: list[str]
+    axes: Axes, measure: Column, curves: Curves, span: list[Any], first: str, others: list[str]
 ) -> None:
     named, heights = AXES[first].named, set()
     # Names have no order, so they get distinct colours, and numbers a scale of them.

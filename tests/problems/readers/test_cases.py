@@ -40,7 +40,7 @@ def test_a_workspace_with_a_scalar_named_a(cases):
 
 
 def test_a_printed_scale_factor(cases):
-    solution = Problem.from_file(cases / "matlab_scaled.txt").operator.solve()
+    solution = Problem.from_file(cases / "matlab_scaled.txt").kind.system.solve()
     assert solution[0] == pytest.approx(3.469e-4, abs=1e-7)
 
 

@@ -1,0 +1,191 @@
+"""What an estimate assumes and what it leaves out, one line each."""
+
+from dataclasses import replace
+
+from duhamel.bloqs.readouts.operands import observable_spread
+from duhamel.estimators.choice.pricing import Priced
+from duhamel.estimators.hardware import PRESETS, Hardware
+from duhamel.estimators.logical import NO_LOOKUPS
+from duhamel.estimators.setup import Setup
+from duhamel.model.phases import MAX_DEGREE
+from duhamel.model.planners import SOLVERS, make_plan
+from duhamel.model.planning.plan import Plan
+from duhamel.model.planning.settings import Settings
+from duhamel.model.readouts.table import READOUTS
+
+_LEFT_OUT = "Clifford gates, and the classical work of finding the angles"
+_FAULTS = "The confidence covers logical faults, which may lower the hardware's failure budget."
+_OPERAND_ORACLES = {"overlap": "O_c", "observable": "U_M"}
+#: The circuits of a read-out that run the solver with its amplification.
+_AMPLIFIED = ("observable", "state", "interference")
+#: The fields of a machine that describe the hardware itself, and not limits on its use.
+_HARDWARE_MODEL = (
+    "error_rate",
+    "cycle_time",
+    "reaction_time",
+    "threshold",
+    "prefactor",
+    "layout",
+    "factory",
+)
+_SOURCES = {
+    "google-2025": "Cultivation and 8T-to-CCZ factories after Gidney (arXiv:2505.15917), "
+    "without yoked storage.",
+    "willow": "An extrapolation: Willow's error suppression, measured up to distance 7 "
+    "(Nature 638, 920), with Gidney-Fowler factories.",
+    "gidney-fowler": "CCZ factories of Gidney and Fowler (arXiv:1812.01238), as in Qualtran.",
+    "beverland": "Layout and 15-to-1 factories of Beverland et al. (arXiv:2211.07629).",
+}
+
+
+def warnings(misses_eps: bool, success_probability: float) -> list[str]:
+    """What parameters that the user fixed have spoilt."""
+    spoilt = ["the error bound exceeds eps"] if misses_eps else []
+    spoilt += ["no success is guaranteed"] if success_probability == 0 else []
+    return [f"WARNING: with the parameters that were set, {what}." for what in spoilt]
+
+
+def of_circuit(priced: Priced) -> list[str]:
+    """The assumptions about its angles, its read-out, its rotations and its lookups."""
+    setup = priced.setup
+    lines = [angle_note(setup), *_of_readout(setup), _synthesis(setup.settings), _lookups(priced)]
+    return [line for line in lines if line]
+
+
+def of_hardware(hardware: Hardware) -> list[str]:
+    """The machine's numbers and their source, in two lines."""
+    figures = [
+        f"error rate {hardware.error_rate:g}",
+        f"{hardware.cycle_time * 1e6:g} µs cycle",
+        f"{hardware.reaction_time * 1e6:g} µs reaction",
+        f"failure budget {hardware.failure_budget:g} an answer",
+    ]
+    if hardware.factories is not None:
+        figures.append(f"factory count fixed at {hardware.factories:,}")
+    if hardware.max_qubits is not None:
+        figures.append(f"at most {hardware.max_qubits:,} qubits")
+    preset, source = PRESETS[hardware.base], _SOURCES[hardware.base]
+    changed = [key for key in _HARDWARE_MODEL if getattr(hardware, key) != getattr(preset, key)]
+    if changed:
+        source += f" Changed from {hardware.base}: {', '.join(changed).replace('_', ' ')}."
+    return [f"Hardware {hardware.name}: {', '.join(figures)}; gates run one at a time.", source]
+
+
+def unpriced_operands(settings: Settings) -> tuple[str, ...]:
+    """The read-out's own black boxes whose gates are not counted."""
+    question, gates = settings.question, (settings.readout_toffolis, settings.readout_t)
+    unpriced = question.is_black_box and gates == (None, None)
+    return (_OPERAND_ORACLES[question.kind],) if unpriced else ()
+
+
+def angle_note(setup: Setup) -> str:
+    """Nothing, if the circuit can be built and its computed angles keep to their budget."""
+    plan = setup.strategy.plan
+    if setup.phase_degree > MAX_DEGREE:
+        return (
+            "This circuit is counted but cannot be built: its phases have degree "
+            f"{setup.phase_degree:.3g}, and they are found up to {MAX_DEGREE:.3g}. The error bound "
+            f"assumes exact angles.{_plain_gqsp(plan)}"
+        )
+    loss, budget = setup.angle_loss(), plan.error_terms["angles"]
+    if loss <= budget:
+        return ""
+    return (
+        "The error bound assumes exact angles. Those of the circuit that is built are computed in "
+        f"double precision, and could add up to {loss:.1e} where the budget has {budget:.1e}."
+    )
+
+
+def _plain_gqsp(plan: Plan) -> str:
+    evolves = SOLVERS[plan.solver].evolves and plan.attempt.mode_registers
+    if not evolves or plan.request.simulation == "gqsp" or plan.success_probability == 0:
+        return ""
+    plain = make_plan(plan.solver, replace(plan.request, simulation="gqsp"))
+    own, other = (each.queries(*each.expected_runs()).A for each in (plan, plain))
+    return (
+        f" Plain GQSP (--simulation gqsp) would take {other:.3g} queries to A for a solution "
+        f"state, in place of {own:.3g}."
+    )
+
+
+def _of_readout(setup: Setup) -> list[str]:
+    if not setup.settings.reads_out:
+        return [
+            "The cost is for one copy of the state |x>. Left out: reading it out (see --readout), "
+            f"{_LEFT_OUT}."
+        ]
+    whole = f"The cost is for the whole answer. Left out: {_LEFT_OUT}."
+    return [_realness(setup), _operand(setup), _reflection(setup), _adapting(setup), _FAULTS, whole]
+
+
+def _realness(setup: Setup) -> str:
+    question, bounds = setup.settings.question, setup.bounds
+    if not (question.is_overlap or question.kind == "vector") or not bounds.real:
+        return ""
+    if setup.kind.real_on_trust:
+        names = "A, b and c" if question.is_black_box else "A and b"
+        return f"{names} are taken to be real; --complex prices a phase in place of a sign."
+    return "c is taken to be real." if question.is_black_box else ""
+
+
+def _operand(setup: Setup) -> str:
+    question = setup.settings.question
+    if question.is_black_box:
+        what = "prepares c" if question.is_overlap else "encodes M over its norm, with one ancilla"
+        line = f"A black box {_OPERAND_ORACLES[question.kind]} {what}."
+        if unpriced_operands(setup.settings):
+            return f"{line} Its gates are LEFT OUT: give --readout-toffolis."
+        return f"{line} A use costs the stated gates, controlled or not."
+    spread = f"{observable_spread(setup.bounds, setup.settings):.3g}"
+    if spread == "1":
+        return ""
+    return f"The encoding of M has the normalisation {spread} ||M||, and the cost grows with it."
+
+
+def _reflection(setup: Setup) -> str:
+    method, settings = SOLVERS[setup.settings.solver], setup.settings
+    if method.linear or method.guesses or READOUTS[settings.question.kind].of_state:
+        return ""
+    return (
+        f"The output of {settings.solver} has no known norm or phase, so this answer comes from "
+        "its filter on the enlarged system, and costs what it does by kernel reflection."
+    )
+
+
+def _adapting(setup: Setup) -> str:
+    scheme, last = setup.answer.scheme, setup.answer.priced[-1].step
+    assert scheme is not None
+    if scheme.narrowing.risk == 0 or not last.plan.attempt.amplitude_follows_xi:
+        return ""
+    line = (
+        "The last circuit's length follows from the norm that is measured first. It is priced "
+        "for the dearest value that a correct measurement can give."
+    )
+    if last.circuit not in _AMPLIFIED:
+        return line
+    return (
+        f"{line} Its rounds of amplification follow too, so a run may divide its queries "
+        "differently between A and b, or pass the price slightly."
+    )
+
+
+def _synthesis(settings: Settings) -> str:
+    if not settings.mixed:
+        return "Rotation synthesis measures an ancilla: its T count and its error are means."
+    if settings.reads_out:
+        return "Rotations use mixed synthesis, with one ancilla; its T count is a mean."
+    return (
+        "Rotations use mixed synthesis, with one ancilla, so the output is a mixed state and its "
+        "error is in trace distance."
+    )
+
+
+def _lookups(priced: Priced) -> str:
+    if priced.lookups == NO_LOOKUPS:
+        return "To save qubits, angles are not looked up."
+    if priced.lookups.width == 1:
+        return ""
+    return (
+        f"Lookups are up to {priced.lookups.width:,} angles wide; the runtime includes their "
+        "fan-out and swaps."
+    )

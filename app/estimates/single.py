@@ -1,0 +1,142 @@
+"""The estimate of one priced candidate."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from duhamel.bloqs.encodings.choose import cheapest_encoding
+from duhamel.estimates import assumptions, norm_notes
+from duhamel.estimators.choice.candidates import Candidates
+from duhamel.estimators.choice.pricing import Priced
+from duhamel.estimators.setup import Setup
+from duhamel.model.errors import InapplicableError
+from duhamel.model.readouts.table import READOUTS
+from duhamel.problems.kind import Kind
+from duhamel.problems.problem import Problem
+from duhamel.reports.answers import NAMES
+from duhamel.results.estimate import (
+    Classical,
+    ErrorBudget,
+    Estimate,
+    MeasurementSummary,
+    ProblemSummary,
+    Readout,
+)
+
+
+def estimate_of(problem: Problem, candidates: Candidates, priced: Priced) -> Estimate:
+    """The result for one of the problem's candidates."""
+    setup, plan = priced.setup, priced.setup.strategy.plan
+    physical, measure, hardware = priced.physical, candidates.measure, candidates.hardware
+    return Estimate(
+        solver=plan.solver,
+        problem=_summary(problem, setup),
+        readout=_readout(setup),
+        plan=plan.parameters(),
+        error=ErrorBudget(setup.answer.eps, plan.error_bound, plan.error_terms),
+        success_probability=setup.answer.success_probability,
+        queries=priced.costs.queries,
+        logical=priced.costs.logical,
+        breakdown=priced.costs.breakdown,
+        left_out=(*setup.kind.unpriced, *assumptions.unpriced_operands(setup.settings)),
+        physical=physical,
+        expected_seconds=(physical.expected_seconds or math.inf) if physical.feasible else None,
+        classical=_classical(problem.kind, setup),
+        norm_search=_norm_search(setup),
+        assumptions=(
+            *assumptions.warnings(plan.error_bound > setup.answer.eps, plan.success_probability),
+            norm_notes.norm_assumption(priced, measure),
+            *problem.source_notes,
+            *setup.kind.notes,
+            *assumptions.of_circuit(priced),
+            *assumptions.of_hardware(hardware),
+        ),
+        inputs=_inputs(problem, candidates),
+        bloq=priced.bloq,
+        worst_case=norm_notes.worst_case(priced, measure, hardware),
+    )
+
+
+def _inputs(problem: Problem, candidates: Candidates) -> dict[str, Any]:
+    """All that is needed to redo a result."""
+    settings, hardware = candidates.settings, candidates.hardware
+    inputs = {"problem": problem.inputs, **settings.to_dict(), "hardware": hardware.to_dict()}
+    digest = settings.question.sha256
+    return inputs | ({"sha256": {"readout": digest}} if digest else {})
+
+
+def _summary(problem: Problem, setup: Setup) -> ProblemSummary:
+    bounds, alpha, done = setup.bounds, setup.access.alpha, setup.kind.reformulation
+    xi = setup.settings.xi if isinstance(setup.settings.xi, float) else bounds.xi
+    if done is not None and problem.kind.reformulation is None:
+        done = replace(done, kappa_before=_kappa(problem.kind, setup.settings.encoding))
+    return ProblemSummary(
+        name=problem.name,
+        dimension=bounds.dimension,
+        n_qubits=bounds.n_qubits,
+        hermitian=bounds.hermitian,
+        encoding=setup.oracles.matrix.title,
+        alpha=alpha,
+        kappa=alpha * bounds.inverse_norm,
+        condition_number=bounds.condition_number,
+        xi=xi,
+        alpha_xi=xi and alpha * xi,
+        reformulation=done,
+        least_squares=setup.kind.least_squares,
+    )
+
+
+def _kappa(kind: Kind, name: str | None) -> float:
+    """That of a system in the encoding of this name, or else in its usual one."""
+    encodings = kind.encodings()
+    try:
+        encoding = cheapest_encoding(encodings, name)
+    except InapplicableError:
+        encoding = cheapest_encoding(encodings)
+    return float(encoding.alpha) * kind.bounds.inverse_norm
+
+
+def _readout(setup: Setup) -> Readout:
+    answer, settings = setup.answer, setup.settings
+    runs = sum(stage.expected_runs for stage in setup.stages)
+    if answer.scheme is None:
+        return Readout("state", None, None, "retries until the flags show success", runs)
+    measurements = tuple(
+        MeasurementSummary(
+            purpose="answer" if measurement is answer.scheme.last else "narrowing",
+            method=measurement.method,
+            runs=priced.runs,
+            uses=priced.step.uses,
+            queries=int(priced.step.queries().A),
+            circuits=priced.step.variants * priced.step.runs,
+        )
+        for measurement, priced in zip(answer.scheme.measurements, answer.priced, strict=True)
+    )
+    return Readout(
+        kind=settings.question.kind,
+        tolerance=settings.accuracy,
+        confidence=settings.confidence,
+        method=answer.scheme.last.method,
+        runs=runs,
+        relative_to=READOUTS[settings.question.kind].scale,
+        errors=dict(answer.errors),
+        risks=dict(answer.risks),
+        measurements=measurements,
+    )
+
+
+def _classical(given: Kind, setup: Setup) -> Classical:
+    """A classical method may use the reformulation too."""
+    readout, accuracy = setup.settings.question.kind, setup.settings.accuracy
+    costs = (kind.classical(readout, accuracy) for kind in dict.fromkeys((given, setup.kind)))
+    cost = min(costs, key=lambda each: each.operations)
+    answer = NAMES["vector" if readout == "state" else readout]
+    return Classical(cost.method, cost.operations, answer, cost.remark)
+
+
+def _norm_search(setup: Setup) -> dict[str, Any] | None:
+    """How the solver copes with a norm that it was not told."""
+    if setup.settings.reads_out and setup.answer.search is not None:
+        return setup.answer.search.parameters()
+    copes = setup.settings.xi == "unknown" or setup.strategy.is_random
+    return setup.strategy.parameters() if copes else None

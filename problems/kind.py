@@ -1,0 +1,187 @@
+"""What the rest of the package may ask of a problem, whatever its kind.
+
+The methods that return circuits import them when they are called. Qualtran takes seconds to load,
+and bad input should be refused before that.
+"""
+
+import abc
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from duhamel.model.errors import DuhamelError, InapplicableError
+from duhamel.model.linalg.least_squares import any_system
+from duhamel.model.linalg.system import LeastSquares, LinearSystem
+from duhamel.model.planning.bounds import Bounds
+from duhamel.problems.classical import elimination
+from duhamel.problems.classical.krylov import ClassicalCost, krylov_cost
+
+if TYPE_CHECKING:
+    from duhamel.bloqs._framework.routine import Routine
+    from duhamel.bloqs.encodings.choose import Encodings
+
+USE_BEST = "Use --reformulate best, which takes only what applies."
+
+
+@dataclass(frozen=True)
+class Reformulation:
+    """What was done to a system before it was encoded.
+
+    Attributes:
+        name: As --reformulate writes it, or "scale+definite" for both.
+        description: What was done, as a clause.
+        kappa_before: That of the system as given, or None if it could not be encoded.
+        classical_operations: The arithmetic that it took.
+    """
+
+    name: str
+    description: str
+    kappa_before: float | None = None
+    classical_operations: int = 0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Kind(abc.ABC):
+    """A system of one kind. A subclass gives its `bounds` and `encodings`, and may change the rest.
+
+    The defaults describe an invertible matrix that is not stored, with b all ones.
+
+    Attributes:
+        notes: What this system's bounds assume, one sentence each. Reports print them as they are.
+        least_squares: The shape and rank, if the answer is A⁺b.
+        reformulation: How this system was made from the user's own, if it was.
+    """
+
+    #: Whether its oracles are circuits that a simulation can run.
+    runnable: ClassVar[bool] = True
+    #: Whether A and b are only assumed to be real, unless the user says otherwise.
+    real_on_trust: ClassVar[bool] = False
+
+    bounds: Bounds
+    notes: tuple[str, ...] = ()
+    least_squares: LeastSquares | None = None
+    reformulation: Reformulation | None = None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The rows and the columns of A."""
+        columns = self.bounds.dimension
+        return self.least_squares.rows if self.least_squares else columns, columns
+
+    @property
+    def invertible(self) -> bool:
+        """Whether A is known to be square and of full rank."""
+        known = self.least_squares
+        return known is None or known.rank == known.rows == known.columns
+
+    # Its oracles.
+
+    @abc.abstractmethod
+    def encodings(self) -> "Encodings":
+        """The block encodings of A to choose from, by name."""
+
+    def preparation(self) -> "Routine":
+        """The circuit that takes |0> to b over its norm."""
+        from duhamel.bloqs.encodings.rhs import prepare_rhs
+
+        return prepare_rhs(None, self.bounds.n_qubits)
+
+    @property
+    def unpriced(self) -> tuple[str, ...]:
+        """Which of "U_A" and "O_b" have gates that are unknown, and so are left out of counts."""
+        return ()
+
+    # Its matrix.
+
+    def arrays(self) -> tuple[sp.csr_array, NDArray | None] | None:
+        """A and b of a system that is small enough to simulate. A b of None is all ones.
+
+        By default there are none, and a simulation finds them by running the oracles.
+        """
+        return None
+
+    def measured(self, matrix: Any, rhs: NDArray | None) -> LinearSystem:
+        """Those arrays as a system that can be solved directly."""
+        if self.least_squares is None:
+            return LinearSystem.from_arrays(matrix, rhs, symmetrise=False)
+        return any_system(matrix, rhs, threshold=self.least_squares.threshold, symmetrise=False)
+
+    def stored_arrays(self) -> tuple[sp.csr_array, NDArray] | None:
+        """The user's own A and b, if they are stored and so may be changed entry by entry."""
+        return None
+
+    # Its other forms.
+
+    def as_least_squares(self, threshold: float | None) -> Self:
+        """The system whose answer is A⁺b."""
+        if threshold is not None:
+            raise DuhamelError(
+                "--rank-threshold needs the entries of A, and these are not stored. Leave it out."
+            )
+        if self.least_squares is not None:
+            return self
+        return replace(self, least_squares=LeastSquares.invertible(self.bounds.dimension))
+
+    def accurate_to(self, eps: float) -> Self:
+        """The system without any tidying of A or b that would matter at this error."""
+        return self
+
+    def as_definite(self) -> "Kind":
+        """The system encoded as I - 2A / alpha. It is called only if A is invertible."""
+        raise needs_entries("definite")
+
+    def may_be_definite(self, *, quickly: bool) -> bool:
+        """Whether to try `as_definite` unasked, and if `quickly` whether that takes little time."""
+        return False
+
+    # Its classical cost.
+
+    def classical(self, readout: str, accuracy: float) -> ClassicalCost:
+        """The cheapest standard classical method for this kind of read-out, to this accuracy."""
+        bounds = self.bounds
+        direct = elimination.dense(*self.shape, hermitian=bounds.hermitian)
+        iterative = krylov_cost(
+            self.shape,
+            self.entry_count,
+            bounds.condition_number or self.norm * bounds.inverse_norm,
+            accuracy,
+            hermitian=bounds.hermitian,
+            definite=bounds.definite,
+        )
+        return min(direct, iterative)
+
+    @property
+    def norm(self) -> float:
+        """An upper bound on ||A||, for `classical` to use if there is no condition number."""
+        return float(next(iter(self.encodings().values())).build().alpha)
+
+    @property
+    def entry_count(self) -> int:
+        """The non-zeros of A, or 0 if they are not known."""
+        return 0
+
+    def _made_definite(self, evidence: str, operations: int = 0) -> Self:
+        """This system, marked as definite on the given evidence."""
+        name, description = "definite", f"{evidence}, and encoded for a cost in sqrt(kappa)"
+        if (first := self.reformulation) is not None:
+            name, description = f"{first.name}+{name}", f"{first.description}, then {description}"
+            operations += first.classical_operations
+        done = Reformulation(name, description, None, operations)
+        return replace(self, bounds=replace(self.bounds, definite=True), reformulation=done)
+
+
+def needs_entries(name: str) -> InapplicableError:
+    """The refusal of the reformulation of this name for a matrix that is not stored."""
+    return InapplicableError(
+        f"--reformulate {name} needs the entries of A, and those of this problem are not stored. "
+        "Give a matrix, or use --reformulate best, which takes only what applies."
+    )
+
+
+def not_hermitian(why: str = "") -> InapplicableError:
+    """The refusal of `as_definite` for a matrix that is not Hermitian."""
+    return InapplicableError(
+        f"--reformulate definite needs a Hermitian matrix, and this one is not{why}. {USE_BEST}"
+    )

@@ -1,0 +1,72 @@
+"""The table of reformulations, and the forms of a system that they give."""
+
+import contextlib
+import functools
+from collections.abc import Callable
+from typing import NamedTuple
+
+from duhamel.model.errors import DuhamelError
+from duhamel.model.planning.settings import Settings
+from duhamel.problems.kind import Kind
+from duhamel.problems.reformulations import scale
+from duhamel.problems.reformulations.form import Form, check_invertible
+
+
+class Reformulator(NamedTuple):
+    """A row of the table.
+
+    Attributes:
+        apply: Returns the forms that it makes of one form, or raises an error that says why not.
+        worth_trying: Whether to apply it unasked. With True as its second argument, only if it is
+            quick and may well halve the cost.
+    """
+
+    apply: Callable[[Form], list[Form]]
+    worth_trying: Callable[[Form, bool], bool]
+
+
+@functools.lru_cache(maxsize=8)  # The points of a sweep share one proof.
+def _definite(kind: Kind) -> Kind:
+    check_invertible(kind, "definite", "no other is definite")
+    return kind.as_definite()
+
+
+#: In the order in which they combine.
+REFORMULATIONS = {
+    "scale": Reformulator(scale.scaled_forms, scale.worth_trying),
+    "definite": Reformulator(
+        lambda form: [Form(_definite(form.kind), form.settings)],
+        lambda form, quickly: form.kind.may_be_definite(quickly=quickly),
+    ),
+}
+
+
+def forms(kind: Kind, settings: Settings) -> list[Form]:
+    """Each form that `settings.reformulate` asks to have costed. For "best", `none` is first."""
+    given, name = Form(kind.accurate_to(settings.least_eps), settings), settings.reformulate
+    # A matrix that is singular as given was scaled when it was read, and has only scaled forms.
+    found = [given] if kind.reformulation is None else scale.scaled_forms(given)
+    if name == "best":
+        return _combinations(found, quickly=False)
+    if name == "none" or _has(kind, name):
+        return found
+    return REFORMULATIONS[name].apply(found[-1])
+
+
+def quick_forms(kind: Kind, settings: Settings) -> list[Form]:
+    """The other forms that are quick to find, and may halve the cost."""
+    given = Form(kind.accurate_to(settings.least_eps), settings)
+    return _combinations([given], quickly=True)[1:]
+
+
+def _combinations(found: list[Form], *, quickly: bool) -> list[Form]:
+    for name, row in REFORMULATIONS.items():
+        for form in list(found):
+            if not _has(form.kind, name) and row.worth_trying(form, quickly):
+                with contextlib.suppress(DuhamelError):
+                    found += row.apply(form)
+    return found
+
+
+def _has(kind: Kind, name: str) -> bool:
+    return kind.reformulation is not None and name in kind.reformulation.name.split("+")
