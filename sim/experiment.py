@@ -43,7 +43,7 @@ class Experiment:
         if self.observable is not None:
             object.__setattr__(self, "observable", measurement.observable_question(self.observable))
 
-    def completed(self, settings: Settings) -> Settings:
+    def with_defaults(self, settings: Settings) -> Settings:
         """The settings with a simulation's defaults, if they suit this experiment."""
         if settings.eps is None and not settings.reads_out:
             settings = replace(settings, eps=DEFAULT_EPS)
@@ -102,6 +102,7 @@ class Experiment:
 
     @property
     def _observable_name(self) -> str | None:
+        """The observable as a report records it: a file, a Pauli sum, or "matrix" for an array."""
         if self.observable is None:
             return None
         name = self.observable.text.partition(":")[2]

@@ -27,7 +27,7 @@ def measure_name(measure: Measure, priced: Priced) -> str:
 
 def worst_case(priced: Priced, measure: Measure, hardware: Hardware) -> WorstCase | None:
     """The case that was priced, if it is a worst case."""
-    case = _case(priced)
+    case = _priced_case(priced)
     if case is None or priced.setup.settings.overrides:
         return None
     (over, xi, estimate), name, most = case, measure_name(measure, priced), None
@@ -40,12 +40,12 @@ def worst_case(priced: Priced, measure: Measure, hardware: Hardware) -> WorstCas
 
 def norm_assumption(priced: Priced, measure: Measure) -> str:
     setup = priced.setup
-    sentences = _what_is_priced(priced, measure), _what_is_told(setup), _how_it_copes(setup)
+    sentences = _what_is_priced(priced, measure), _what_is_told(setup), _search_and_guesses(setup)
     return " ".join(sentence for sentence in sentences if sentence)
 
 
-def _case(priced: Priced) -> tuple[str, float, float] | None:
-    """What is left open, and the norm and the estimate that stand for it."""
+def _priced_case(priced: Priced) -> tuple[str, float, float] | None:
+    """The unknown that the worst case is over, and the xi and its estimate that were priced."""
     setup = priced.setup
     bounds, least = setup.bounds, 1 / setup.access.alpha
     if left_open(bounds, setup.settings) is None or priced.estimate is None:
@@ -57,7 +57,7 @@ def _case(priced: Priced) -> tuple[str, float, float] | None:
 
 
 def _what_is_priced(priced: Priced, measure: Measure) -> str:
-    case, settings = _case(priced), priced.setup.settings
+    case, settings = _priced_case(priced), priced.setup.settings
     if case is None:
         return ""
     over, xi, estimate = case
@@ -86,13 +86,14 @@ def _what_is_told(setup: Setup) -> str:
     )
 
 
-def _how_it_copes(setup: Setup) -> str:
+def _search_and_guesses(setup: Setup) -> str:
     strategy = setup.strategy
     if strategy.search is None or setup.settings.reads_out:
         return "Each run guesses it at random." if strategy.guesses else ""
     tries = "one try" if strategy.runs == 1 else f"up to {strategy.runs} tries"
+    tries += " at random guesses" if strategy.guesses else ""
     return (
-        f"A run is a search for it, then {tries}{' at random guesses' * bool(strategy.guesses)}; "
+        f"A run is a search for it, then {tries}; "
         "the bloq is one try only. The search misleads, unnoticed, with probability "
         f"{strategy.search.risk:.2g} at most, and then the error bound does not hold."
     )

@@ -28,18 +28,18 @@ _EXPONENTIALS = "Queries to A are controlled exponentials of A. The state error 
 def simulation_of(
     problem: Problem, settings: Settings, experiment: Experiment, progress: Progress
 ) -> Simulation:
-    candidates = Candidates(problem.kind, experiment.completed(settings), resolve_hardware())
+    candidates = Candidates(problem.kind, experiment.with_defaults(settings), resolve_hardware())
     priced = candidates.cheapest()
     setup, predicted = priced.setup, estimate_of(problem, candidates, priced)
-    outcome, own_circuit = experiment.run(setup, progress), experiment.circuit == "qsp"
+    outcome, is_estimated = experiment.run(setup, progress), experiment.circuit == "qsp"
     notes = [*product_formula.ASSUMPTIONS, _EXPONENTIALS]
-    if own_circuit:
+    if is_estimated:  # The paper's product formula is another circuit than the estimate's.
         notes = [_ENGINE_NOTES[outcome.engine], *([_SAMPLED] if settings.reads_out else [])]
         notes += [_RESTORED] if needs_restoring(setup) else []
     return Simulation.of(
         outcome,
         name=problem.name,
-        estimate=predicted if own_circuit else None,
+        estimate=predicted if is_estimated else None,
         inputs=experiment.inputs(setup, outcome, predicted.inputs),
         measurements=experiment.measure(outcome),
         assumptions=(*notes, *problem.source_notes, *setup.kind.notes),

@@ -16,7 +16,7 @@ from duhamel.bloqs._framework.block import Encoding
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
 from duhamel.bloqs.encodings.levels import RegisterParts, Thermometer, level_bits, own_digits
-from duhamel.bloqs.encodings.rhs import PreparePrefix, PrepareUniform
+from duhamel.bloqs.encodings.rhs import prepare_uniform
 from duhamel.bloqs.primitives.lookups import adding
 from duhamel.bloqs.primitives.tables import iterate
 from duhamel.model.maths.mesh import Mesh
@@ -127,7 +127,7 @@ class Differentiate(Routine):
                 c.x(several, when=pair)
         weight = math.sqrt(self.dim / 3 ** (self.dim - 1))
         c.rotate("y", 2 * math.acos(weight), lost, when=every)
-        c.do(_uniform(self.dim), component, when=several)
+        c.do(prepare_uniform(self.dim), component, when=several)
         with c.always() as lone:
             c.x(several)
         for k in range(size):
@@ -205,7 +205,7 @@ class GradientOfFrame(Routine):
         c.do(Differentiate(dim), parts.component, parts.legendre, lost)
         if levels > 1:
             c.do(Refine(dim, levels), level, parts.legendre, parts.cells)
-            c.do(_uniform(levels).adjoint(), level)
+            c.do(prepare_uniform(levels).adjoint(), level)
 
 
 @frozen(cache_hash=True)
@@ -239,11 +239,6 @@ class ElementEncoding(Encoding):
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         c.do(GradientOfFrame(self.grid).adjoint(), system, ancilla)
-
-
-def _uniform(count: int) -> Routine:
-    size = (count - 1).bit_length()
-    return PrepareUniform(size) if count == 2**size else PreparePrefix(size, count)
 
 
 def _cube_roots(c: Tape) -> Wire:

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from qualtran.bloqs.basic_gates import Hadamard
 
 from duhamel.bloqs._framework.action import Gate, H, holding, phase_gate
-from duhamel.bloqs._framework.atoms import Size
+from duhamel.bloqs._framework.atoms import FrozenArray, Size
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
-from duhamel.bloqs.primitives.states import prepare_vector
+from duhamel.bloqs.primitives.states import PrepareState
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import binary_scale
 
@@ -143,8 +143,9 @@ class AmplifyPrefix(Routine):
             c.h(target[i])
 
 
-def prepare_uniform(size: int, length: int, angle: float = 0.0) -> Routine:
+def prepare_uniform(length: int, size: int | None = None, angle: float = 0.0) -> Routine:
     """Takes |0> to exp(i angle) times the uniform state on the first `length` indices."""
+    size = (length - 1).bit_length() if size is None else size
     return PrepareUniform(size, angle) if length == 2**size else PreparePrefix(size, length, angle)
 
 
@@ -167,8 +168,9 @@ def prepare_rhs(vector: NDArray | None, n_qubits: Size) -> Routine:
     if length == 1:
         return PrepareBasisState(int(n_qubits), int(support[0]), cmath.phase(first))
     if np.all(vector[:length] == first):
-        return prepare_uniform(int(n_qubits), length, cmath.phase(first))
-    return prepare_vector(np.pad(vector / binary_scale(vector), (0, 2**n_qubits - len(vector))))
+        return prepare_uniform(length, int(n_qubits), cmath.phase(first))
+    padded = np.pad(vector / binary_scale(vector), (0, 2**n_qubits - len(vector)))
+    return PrepareState(int(n_qubits), FrozenArray(padded), not np.any(padded.imag), None)
 
 
 def _ones(value: int, size: int) -> list[int]:

@@ -93,7 +93,7 @@ class MeanOfSteps(Encoding):
     @property
     def axes(self) -> Routine:
         """The preparation of the register `axis` of the step."""
-        return prepare_uniform((self.dim - 1).bit_length(), self.dim)
+        return prepare_uniform(self.dim)
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         size = self.ancilla_bitsize - 2

@@ -69,12 +69,6 @@ class PrepareState(Routine):
         return levels[::-1]
 
 
-def prepare_vector(vector: NDArray, bits: Bits = None) -> PrepareState:
-    """The preparation of an explicit vector whose length is a power of two."""
-    size = (len(vector) - 1).bit_length()
-    return PrepareState(size, FrozenArray(vector), not np.any(np.imag(vector)), bits)
-
-
 @frozen(cache_hash=True)
 class PrepareInterval(Routine):
     """Takes |0> to the uniform state on the `count` (odd) grid points around the centre.

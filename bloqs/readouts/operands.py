@@ -29,7 +29,7 @@ def prepare_reference(bounds: Bounds, settings: Settings) -> Routine:
 
 def prepare_ones(bounds: Bounds) -> Routine:
     """Takes |0> to the uniform state on the entries of x, without the padding."""
-    return prepare_uniform(bounds.n_qubits, bounds.dimension)
+    return prepare_uniform(bounds.dimension, bounds.n_qubits)
 
 
 def encode_observable(bounds: Bounds, settings: Settings) -> Encoding:

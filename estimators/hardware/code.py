@@ -61,6 +61,7 @@ def _fast_block_patches(qubits: int) -> int:
     return FastDataBlock.get_n_tiles(qubits)
 
 
+#: Gidney's patches for qubits in use ("hot" storage), and two of Qualtran's data blocks.
 LAYOUTS = {
     "hot": PatchLayout(_routed_patches, margin=1, toffoli_steps=CCZ_STEPS, error_per_step=False),
     "simple": PatchLayout(_routed_patches, margin=0, toffoli_steps=CCZ_STEPS, error_per_step=False),

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from duhamel.estimators.hardware.code import DISTANCES, Floats
 
-T_INPUTS = 15  # states into one 15-to-1 unit
-T_UNDETECTED = 35  # triples of faulty inputs that it misses (Bravyi and Kitaev)
 # Our cut-off: first-order error formulas mean little in a unit that fails more often.
 MIN_ACCEPTANCE = 0.5
 
@@ -32,14 +31,22 @@ class Supply:
         )
 
 
+class Protocol(NamedTuple):
+    name: str
+    inputs: int
+    undetected: int  # the output error is undetected * input error ** order
+    order: int
+
+
+FIFTEEN_TO_ONE = Protocol("15-to-1", inputs=15, undetected=35, order=3)  # Bravyi and Kitaev
+EIGHT_T_TO_CCZ = Protocol("8T-to-CCZ", inputs=8, undetected=28, order=2)  # arXiv:1812.01238
+
+
 @dataclass(frozen=True)
 class Unit:
     """A distillation circuit. The arrays run over `DISTANCES`."""
 
-    name: str
-    inputs: int
-    undetected: int  # the output error is undetected * input error ** order + fault
-    order: int
+    protocol: Protocol
     qubits: Floats
     cycles: Floats
     fault: Floats  # the chance that the unit's own patches spoil the output
@@ -47,7 +54,7 @@ class Unit:
 
     def input_error(self, output_error: float) -> float:
         """The input error at which distillation alone leaves `output_error`."""
-        return (output_error / self.undetected) ** (1 / self.order)
+        return (output_error / self.protocol.undetected) ** (1 / self.protocol.order)
 
 
 @dataclass(frozen=True)
@@ -66,7 +73,7 @@ def level(unit: Unit, supply: Supply, *, floor: float) -> Level:
     """Feed `unit` from `supply`, at distances up to the first whose fault is below `floor`."""
     needed = (unit.fault >= floor) | (supply.min_distance.max(initial=0) > DISTANCES)
     count = np.count_nonzero(needed) + 1
-    acceptance = 1 - unit.inputs * supply.error[:, None] - unit.rejection[:count]
+    acceptance = 1 - unit.protocol.inputs * supply.error[:, None] - unit.rejection[:count]
     fits = DISTANCES[:count] >= supply.min_distance[:, None]
     source, size = np.nonzero(fits & (acceptance >= MIN_ACCEPTANCE))
     accepted = acceptance[source, size]
@@ -75,9 +82,13 @@ def level(unit: Unit, supply: Supply, *, floor: float) -> Level:
         distance=distance,
         qubits=unit.qubits[size],
         cycles=unit.cycles[size] / accepted,
-        feed=unit.inputs * supply.volume[source] / accepted,
-        error=(unit.undetected * supply.error**unit.order)[source] + unit.fault[size],
-        levels=lambda i: (*supply.levels[source[i]], f"{unit.name} at d={distance[i]:.0f}"),
+        feed=unit.protocol.inputs * supply.volume[source] / accepted,
+        error=(unit.protocol.undetected * supply.error**unit.protocol.order)[source]
+        + unit.fault[size],
+        levels=lambda i: (
+            *supply.levels[source[i]],
+            f"{unit.protocol.name} at d={distance[i]:.0f}",
+        ),
     )
 
 

@@ -10,9 +10,10 @@ import numpy as np
 from duhamel.estimators.hardware.code import DISTANCES, ErrorModel, Floats, patch_qubits
 from duhamel.estimators.hardware.cultivation import ESCAPE_DISTANCE, cultivation_volumes
 from duhamel.estimators.hardware.distillation import (
-    T_INPUTS,
-    T_UNDETECTED,
+    EIGHT_T_TO_CCZ,
+    FIFTEEN_TO_ONE,
     Level,
+    Protocol,
     Supply,
     Unit,
     distilled,
@@ -23,9 +24,6 @@ from duhamel.estimators.hardware.distillation import (
 ERROR_FLOOR = 1e-34
 MAX_LEVELS = 3  # of 15-to-1. Three take an error of 1e-2 to about 1e-34.
 EXTENDED = " (beyond the published model)"
-
-CCZ_INPUTS = 8  # T states into one 8T -> CCZ unit (Gidney and Fowler, arXiv:1812.01238)
-CCZ_UNDETECTED = 28  # pairs of faulty inputs that it misses
 
 # Gidney, arXiv:2505.15917.
 GIDNEY_PATCHES = 3 * 4
@@ -95,34 +93,19 @@ def _join(a: Catalogue, b: Catalogue) -> Catalogue:
     )
 
 
-def _ccz_unit(errors: ErrorModel, *, patches: int, steps: float, margin: int) -> Unit:
-    """8T -> CCZ, with any failure of any patch in any cycle taken to spoil the output."""
-    cycles = steps * DISTANCES
-    return Unit(
-        "8T-to-CCZ",
-        CCZ_INPUTS,
-        CCZ_UNDETECTED,
-        order=2,
-        qubits=patches * patch_qubits(DISTANCES, margin=margin),
-        cycles=cycles,
-        fault=patches * cycles * errors(DISTANCES),
-        rejection=np.zeros_like(DISTANCES),
-    )
+def _unit(
+    protocol: Protocol, errors: ErrorModel, patches: int, cycles: Floats, margin: int
+) -> Unit:
+    """A unit in which any failure of any patch in any cycle is taken to spoil the output."""
+    qubits = patches * patch_qubits(DISTANCES, margin=margin)
+    fault = patches * cycles * errors(DISTANCES)
+    return Unit(protocol, qubits, cycles, fault, rejection=np.zeros_like(DISTANCES))
 
 
 def _fowler_t_unit(errors: ErrorModel, *, margin: int) -> Unit:
     """15-to-1, at the size and the pace that it has in Gidney and Fowler's factory."""
-    cycles = FOWLER_STEPS * (2 * DISTANCES + 1) * FOWLER_T_UNITS / CCZ_INPUTS
-    return Unit(
-        "15-to-1",
-        T_INPUTS,
-        T_UNDETECTED,
-        order=3,
-        qubits=FOWLER_PATCHES * patch_qubits(DISTANCES, margin=margin),
-        cycles=cycles,
-        fault=FOWLER_PATCHES * cycles * errors(DISTANCES),
-        rejection=np.zeros_like(DISTANCES),
-    )
+    cycles = FOWLER_STEPS * (2 * DISTANCES + 1) * FOWLER_T_UNITS / EIGHT_T_TO_CCZ.inputs
+    return _unit(FIFTEEN_TO_ONE, errors, FOWLER_PATCHES, cycles, margin)
 
 
 def _injected(errors: ErrorModel) -> Supply:
@@ -152,7 +135,9 @@ def _extended(ccz: Unit, t_unit: Unit, raw: Supply, *, min_levels: int) -> Catal
 
 def _cultivation(errors: ErrorModel) -> Catalogue:
     """Gidney's factory, which cultivates its inputs on its own patches before it distils them."""
-    ccz = _ccz_unit(errors, patches=GIDNEY_PATCHES, steps=GIDNEY_SLACK * GIDNEY_STEPS, margin=1)
+    ccz = _unit(
+        EIGHT_T_TO_CCZ, errors, GIDNEY_PATCHES, GIDNEY_SLACK * GIDNEY_STEPS * DISTANCES, margin=1
+    )
     cultivated = _cultivated(errors)
     top = level(ccz, cultivated, floor=ERROR_FLOOR)
     waiting = GIDNEY_SLACK * top.feed / top.qubits
@@ -182,7 +167,7 @@ def _ccz(errors: ErrorModel) -> Catalogue:
         error=factory.l2_error(errors),
         describe=lambda i: f"injection, 15-to-1 at d={low[i]:.0f}, 8T-to-CCZ at d={high[i]:.0f}",
     )
-    ccz = _ccz_unit(errors, patches=FOWLER_PATCHES, steps=FOWLER_STEPS, margin=0)
+    ccz = _unit(EIGHT_T_TO_CCZ, errors, FOWLER_PATCHES, FOWLER_STEPS * DISTANCES, margin=0)
     t_unit = _fowler_t_unit(errors, margin=0)
     return _join(published, _extended(ccz, t_unit, _injected(errors), min_levels=2))
 
@@ -190,10 +175,7 @@ def _ccz(errors: ErrorModel) -> Catalogue:
 def _fifteen_to_one(errors: ErrorModel) -> Catalogue:
     """Levels of 15-to-1 on physical T states."""
     unit = Unit(
-        "15-to-1",
-        T_INPUTS,
-        T_UNDETECTED,
-        order=3,
+        FIFTEEN_TO_ONE,
         qubits=BEVERLAND_PATCHES * patch_qubits(DISTANCES, margin=0),
         cycles=BEVERLAND_STEPS * DISTANCES,
         fault=BEVERLAND_FAULTS * errors(DISTANCES),

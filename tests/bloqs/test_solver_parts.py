@@ -21,8 +21,8 @@ from duhamel.bloqs.algorithms.preconditioner import (
 )
 from duhamel.bloqs.algorithms.qsvt import EnlargedMatrix, EnlargedRhs, ProjectorPhase, on_kernel
 from duhamel.bloqs.algorithms.walk import DoubledTurn, PlainTurn, WalkSequence
+from duhamel.bloqs.encodings.rhs import prepare_rhs
 from duhamel.bloqs.primitives.fourier import CentredQFT
-from duhamel.bloqs.primitives.states import prepare_vector
 from duhamel.model.attempts.reflection import Projection
 from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.maths.amplification import Schedule
@@ -38,7 +38,7 @@ X, Y, I2 = np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]]), np.eye(2)
 GENERAL, B = random_system(np.random.default_rng(0), 2, 3)
 HERMITIAN, _ = random_system(np.random.default_rng(1), 2, 3, hermitian=True)
 S = I2 - 0.7 * np.outer(B, B.conj())
-RHS = RhsOracle(prepare_vector(B))
+RHS = RhsOracle(prepare_rhs(B, (len(B) - 1).bit_length()))
 FREQUENCIES = Frequencies(3.0, 1.25, 1.5)
 
 

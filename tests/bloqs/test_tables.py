@@ -25,7 +25,6 @@ from duhamel.bloqs.primitives.states import (
     PrepareGradient,
     PrepareInterval,
     PrepareState,
-    prepare_vector,
 )
 from duhamel.bloqs.primitives.tables import GradientAdd, TableRotation
 from support import SparseState, assert_counts, assert_forms, atom_matrix, unitary
@@ -85,7 +84,9 @@ def test_table_rotation_is_within_its_rounding(axis, length, bits):
 def test_prepare_state(imaginary, bits):
     vector = RNG.normal(size=8) + imaginary * RNG.normal(size=8)
     vector[2:4] = 0
-    bloq = prepare_vector(vector, bits)
+    bloq = PrepareState(
+        (len(vector) - 1).bit_length(), FrozenArray(vector), not np.any(vector.imag), bits
+    )
     np.testing.assert_allclose(
         unitary(bloq, [0])[:, 0], vector / np.linalg.norm(vector), atol=1e-10
     )

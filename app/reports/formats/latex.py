@@ -106,9 +106,9 @@ def _block(block: Block) -> Iterator[str]:
     match block:
         case Facts():
             items = (rf"\item[{escape(label)}] {escape(text)}" for label, text in block.rows)
-            yield _list("description", items)
+            yield _latex_list("description", items)
         case Notes():
-            yield _list("itemize", (rf"\item {escape(line)}" for line in block.lines))
+            yield _latex_list("itemize", (rf"\item {escape(line)}" for line in block.lines))
         case Formulas():
             for meaning, formula in block.rows:
                 # The meaning sits at the right margin: of this line if it fits, or of the next.
@@ -123,7 +123,7 @@ def _block(block: Block) -> Iterator[str]:
                 yield rf"\nopagebreak{{\small {escape(block.note)}\par}}"
 
 
-def _list(environment: str, items: Iterator[str]) -> str:
+def _latex_list(environment: str, items: Iterator[str]) -> str:
     begin = rf"\begin{{{environment}}}\setlength{{\itemsep}}{{0pt}}\setlength{{\parskip}}{{0pt}}"
     return "\n".join([begin, *items, rf"\end{{{environment}}}"])
 
@@ -132,7 +132,7 @@ def _tabular(table: Table, rows: Sequence[Sequence[str]]) -> str:
     sides = ["l" if index in table.words else "r" for index in range(len(table.header))]
     crowded = len(sides) > 5
     headings = [
-        _stacked(heading, side) if crowded else escape(heading)
+        _multiline_heading(heading, side) if crowded else escape(heading)
         for heading, side in zip(table.header, sides, strict=True)
     ]
     lines = [
@@ -149,7 +149,7 @@ def _tabular(table: Table, rows: Sequence[Sequence[str]]) -> str:
     return "\n".join(lines)
 
 
-def _stacked(heading: str, side: str) -> str:
+def _multiline_heading(heading: str, side: str) -> str:
     lines = textwrap.wrap(heading, _HEADING_WIDTH, break_long_words=False)
     if len(lines) < 2:
         return escape(heading)

@@ -17,25 +17,23 @@ def document(result: Comparison, detail: Detail) -> Document:
     best = next(row for row in result.rows if row.solver == result.cheapest)
     pairs = zip(result.rows, measures.cells(result.rows), strict=True)
     rows = [(row.solver, *cells) for row, cells in pairs]
-    note = f"{measures.NOTE} {estimate.without_oracles(best) * (detail > Detail.SCREEN)}"
+    wide = detail > Detail.SCREEN
+    note = f"{measures.NOTE} {estimate.without_oracles(best)}".strip() if wide else measures.NOTE
     if len({form_name(row) for row in result.rows}) > 1:
         forms = ", ".join(f"{row.solver} {form_name(row)}" for row in result.rows)
-        note = f"{note.strip()} Each solver has its own best form: {forms}."
+        note = f"{note} Each solver has its own best form: {forms}."
     blocks: list[Block] = [
-        Table("Costs" * (detail > Detail.SCREEN), ("solver", *measures.HEADER), rows, note.strip()),
+        Table("Costs" if wide else "", ("solver", *measures.HEADER), rows, note),
         Facts("", [*estimate.describe_problem(best), *estimate.classical(best)]),
         Plot("The costs of each solver", result.plot),
     ]
     blocks += _quoted(result, detail) if result.quoted else []
-    blocks += [Notes("Left out", list(result.omitted.values()))] * bool(result.omitted)
+    blocks += [Notes("Left out", list(result.omitted.values()))] if result.omitted else []
     reasons = [f"{row.solver}: {row.physical.reason}" for row in result.rows if row.physical.reason]
-    blocks += [Notes("Infeasible on this hardware", reasons)] * bool(reasons)
-    if detail > Detail.SCREEN:
+    blocks += [Notes("Infeasible on this hardware", reasons)] if reasons else []
+    if wide:
         blocks += [_guarantees(result), *estimate.details(best, detail, of=f" of {best.solver}")]
-    blocks += [
-        Notes("Assumptions", result.assumptions),
-        provenance(result, detail),
-    ]
+    blocks += [Notes("Assumptions", result.assumptions), provenance(result, detail)]
     return Document(f"Solvers compared: {best.problem.name}", _headline(result, best), blocks)
 
 

@@ -35,7 +35,7 @@ def document(result: Complexity, detail: Detail) -> Document:
     variants = _variants(result)
     # A result of release 0.1.0 holds only what the full report shows.
     full = result.inputs.get("full", True)
-    blocks = list(_full(result, variants) if full else _short(result, variants))
+    blocks = list(_full_report(result, variants) if full else _short_report(result, variants))
     assumptions = result.assumptions[: None if full else SHORT_ASSUMPTIONS]
     inputs = {key: value for key, value in result.inputs.items() if key != "full"}
     return Document(
@@ -43,7 +43,7 @@ def document(result: Complexity, detail: Detail) -> Document:
         _headline(result, variants[-1]),
         [
             *blocks,
-            Notes("Assumptions", [*map(prose, assumptions), _symbols(result, full)]),
+            Notes("Assumptions", [*map(prose, assumptions), _legend(result, full)]),
             provenance(result, detail, inputs),
         ],
     )
@@ -100,9 +100,9 @@ def formulas_behind(estimate: Estimate) -> list[Block]:
         "The figures in the tables come from the planner's search, not from these formulas, whose "
         "assumptions may differ. The complexity command also gives gates and qubits.",
         *map(prose, result.assumptions[:SHORT_ASSUMPTIONS]),
-        _symbols(result, full=False),
+        _legend(result, full=False),
     )
-    return [*_short(result, _variants(result)), Notes("About the formulas", about)]
+    return [*_short_report(result, _variants(result)), Notes("About the formulas", about)]
 
 
 def _variants(result: Complexity) -> list[Variant]:
@@ -121,55 +121,57 @@ def _title(subject: str, variant: Variant) -> str:
 
 
 def _headline(result: Complexity, variant: Variant) -> Prose:
+    """The order of the queries to A: the solver's own, or that of each way to read the answer."""
     name, orders = NAMES[result.inputs.get("readout", "state")], [variant.costs["A"].order]
     if result.readout:
+        variant = replace(variant, name=variant.name if result.readout[-1].variant else "")
         orders = [way.A for way in result.readout if way.variant == result.readout[-1].variant]
-        variant = variant if result.readout[-1].variant else replace(variant, name="")
     first, *others = (notations(ORDER(order)) for order in orders)
     rest = (piece for other in others for piece in (" or ", other))
     subject = prose(f"{name[0].upper()}{name[1:]} takes ")
     return Prose(subject, first, *rest, prose(f" {_title('queries to A', variant)}."))
 
 
-def _short(result: Complexity, variants: list[Variant]) -> Iterator[Block]:
+def _short_report(result: Complexity, variants: list[Variant]) -> Iterator[Block]:
     *others, last = variants
     if result.readout:
-        yield from _answer(result, named=bool(last.name))
+        yield from _readout_orders(result, named=bool(last.name))
         return
-    yield from _bound(last)
+    yield from _quotable_bound(last)
     orders = _orders(last.costs.values())
     for other in others:
         orders += [(other.name, equation(c.symbol, ORDER(c.order))) for c in _queries(other)]
     yield Formulas(_title("Orders", last), orders)
-    yield from _count(last)
+    yield from _queries_by_part(last)
 
 
-def _full(result: Complexity, variants: list[Variant]) -> Iterator[Block]:
-    yield from _answer(result, named=bool(variants[-1].name))
+def _full_report(result: Complexity, variants: list[Variant]) -> Iterator[Block]:
+    yield from _readout_orders(result, named=bool(variants[-1].name))
     for variant in reversed(variants):
         costs = list(variant.costs.values())
         leading = [(prose(cost.name), equation(cost.symbol, cost.leading, "~")) for cost in costs]
-        yield from _bound(variant)
+        yield from _quotable_bound(variant)
         yield Formulas(_title("Orders", variant), _orders(costs))
         yield Formulas(_title("Leading terms", variant), leading)
-        yield from _count(variant, outlined=False)
+        yield from _queries_by_part(variant, outlined=False)
         yield from _derivation(variant, costs)
 
 
-def _answer(result: Complexity, named: bool) -> Iterator[Formulas]:
+def _readout_orders(result: Complexity, named: bool) -> Iterator[Formulas]:
     for way in reversed(result.readout):
         rows = [
             (prose("queries to A"), equation(_Q_A, ORDER(way.A))),
             (prose("queries to b"), equation(_Q_B, ORDER(way.b))),
         ]
-        yield Formulas(f"By {way.method}{f', {way.variant}' * bool(named and way.variant)}", rows)
+        variant = f", {way.variant}" if named and way.variant else ""
+        yield Formulas(f"By {way.method}{variant}", rows)
 
 
 def _queries(variant: Variant) -> list[Cost]:
     return [variant.costs["A"], variant.costs["b"]]
 
 
-def _bound(variant: Variant) -> Iterator[Formulas]:
+def _quotable_bound(variant: Variant) -> Iterator[Formulas]:
     cost = variant.costs["A"]
     if cost.bound is None or cost.bound_range is None:
         return
@@ -182,7 +184,7 @@ def _bound(variant: Variant) -> Iterator[Formulas]:
 def _orders(costs: Iterable[Cost]) -> list[Row]:
     rows: list[Row] = []
     for cost in costs:
-        proved = ", as the paper proves" * (cost.theorem == cost.order)
+        proved = ", as the paper proves" if cost.theorem == cost.order else ""
         rows.append((prose(cost.name + proved), equation(cost.symbol, ORDER(cost.order))))
         if cost.theorem is not None and not proved:
             theorem = equation(cost.symbol, ORDER(cost.theorem))
@@ -190,7 +192,7 @@ def _orders(costs: Iterable[Cost]) -> list[Row]:
     return rows
 
 
-def _count(variant: Variant, outlined: bool = True) -> Iterator[Formulas]:
+def _queries_by_part(variant: Variant, outlined: bool = True) -> Iterator[Formulas]:
     rows: list[Row] = [
         (prose(name), side_by_side(equation(_Q_A, a), equation(_Q_B, b)))
         for name, a, b in variant.parts
@@ -225,8 +227,8 @@ def _derivation(variant: Variant, costs: Sequence[Cost]) -> Iterator[Formulas]:
     yield Formulas(_title("Closed forms", variant), list(rows(closed)))
 
 
-def _symbols(result: Complexity, full: bool) -> Prose:
-    """What the symbols mean, of those that the report can show."""
+def _legend(result: Complexity, full: bool) -> Prose:
+    """The meaning of each symbol that the report can show."""
     used = set().union(*((way.A + way.b).free_symbols for way in result.readout))
     if full:
         used |= set(result.symbols.values()) - {symbol for symbol, _ in ANSWER_INPUTS.values()}
@@ -239,4 +241,4 @@ def _symbols(result: Complexity, full: bool) -> Prose:
         if symbol in used
         for piece in ("; ", notations(symbol), prose(f" is {meaning}"))
     ]
-    return Prose(*pieces[1:], ".", " LambertW is the principal branch." * full)
+    return Prose(*pieces[1:], ".", " LambertW is the principal branch." if full else "")

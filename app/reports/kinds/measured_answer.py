@@ -16,6 +16,7 @@ from duhamel.results.simulation import Simulation
 from duhamel.sim.answers import Measured
 
 _ROWS_ON_SCREEN, _ROWS_ON_PAGE = 8, 32
+#: The read-outs whose answer has many entries.
 _LISTS = ("samples", "vector")
 
 
@@ -23,8 +24,15 @@ def document(result: Simulation, detail: Detail) -> Document:
     measured, predicted, wide = result.readout, result.estimate, detail > Detail.SCREEN
     assert measured is not None and predicted is not None
     facts = [*answers.facts(predicted), *describe_problem(predicted)]
-    blocks: list[Block] = [_checks(result, measured, predicted, "Measured and predicted" * wide)]
-    blocks += [*_listed(measured, wide), Facts("", [*facts, estimate.describe_solver(predicted)])]
+    blocks: list[Block] = [
+        _measured_and_predicted(
+            result, measured, predicted, "Measured and predicted" if wide else ""
+        )
+    ]
+    blocks += [
+        *_table_of_entries(measured, wide),
+        Facts("", [*facts, estimate.describe_solver(predicted)]),
+    ]
     if wide:
         blocks += [*answers.budget(predicted), estimate.parameters("Plan", result.parameters)]
     blocks += [Notes("Assumptions", result.assumptions), provenance(result, detail)]
@@ -45,7 +53,7 @@ def records(data: dict[str, Any]) -> list[dict[str, Any]]:
     return [
         {
             **({"index": index} if readout["kind"] in _LISTS else {}),
-            "readout": readout | {"value": _parts(value), "exact": _parts(true)},
+            "readout": readout | {"value": _split_complex(value), "exact": _split_complex(true)},
             **run,
             "estimate": predicted,
         }
@@ -62,7 +70,7 @@ def entries(vector: np.ndarray) -> list[str]:
     ]
 
 
-def _parts(value: Any) -> Any:
+def _split_complex(value: Any) -> Any:
     return dict(zip(("re", "im"), value, strict=True)) if isinstance(value, list) else value
 
 
@@ -85,8 +93,10 @@ def _headline(result: Simulation, measured: Measured, predicted: Estimate) -> st
     )
 
 
-def _checks(result: Simulation, measured: Measured, predicted: Estimate, title: str) -> Table:
-    planned, mean = ", planned" * (result.engine == "modes"), predicted.queries.expected
+def _measured_and_predicted(
+    result: Simulation, measured: Measured, predicted: Estimate, title: str
+) -> Table:
+    planned, mean = ", planned" if result.engine == "modes" else "", predicted.queries.expected
     error = up_within(measured.error, measured.tolerance)
     counted = result.counted or result.queries
     rows = [
@@ -101,10 +111,10 @@ def _checks(result: Simulation, measured: Measured, predicted: Estimate, title: 
         "the prediction is the estimate's bound on their mean cost."
     )
     varies = tuple(counted) != (round(mean.A), round(mean.b))
-    return Table(title, ("", "measured", "counted", "predicted"), rows, note * varies)
+    return Table(title, ("", "measured", "counted", "predicted"), rows, note if varies else "")
 
 
-def _listed(measured: Measured, wide: bool) -> Iterator[Table]:
+def _table_of_entries(measured: Measured, wide: bool) -> Iterator[Table]:
     if measured.kind not in _LISTS:
         return
     true = np.asarray(measured.exact)
@@ -124,5 +134,6 @@ def largest_entries(vector: np.ndarray, columns: dict[str, list[str]], wide: boo
     size, most = len(vector), _ROWS_ON_PAGE if wide else _ROWS_ON_SCREEN
     shown = sorted(np.argsort(-abs(vector), kind="stable")[:most].tolist())
     rows = [(str(index), *(column[index] for column in columns.values())) for index in shown]
-    note = f"The {most} largest of {size:,} entries. JSON and CSV have them all." * (size > most)
-    return Table("Solution" * wide, ("index", *columns), rows, note, words=())
+    note = f"The {most} largest of {size:,} entries. JSON and CSV have them all."
+    title, header = "Solution" if wide else "", ("index", *columns)
+    return Table(title, header, rows, note if size > most else "", words=())

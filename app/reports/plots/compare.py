@@ -12,6 +12,7 @@ from duhamel.reports.numbers import duration, one_style
 from duhamel.reports.plots.axes import canvas, fit
 from duhamel.results.tables import Comparison
 
+#: The share of the axis that is kept for the figures beside the dots.
 _ROOM_FOR_LABELS = 0.45
 _LABEL_WIDTH = 24
 
@@ -22,7 +23,7 @@ def figure(result: Comparison, ax: Any = None) -> Figure:
     title += f" The cheapest is {result.cheapest}."
     figure, panels = canvas(result.rows[0], ax, (2, 3), (11, 6.5), title)
     for axes, measure in zip(panels, PLOTTED, strict=False):
-        quoted = result.quoted if measure is PLOTTED[0] else ()
+        quoted = result.quoted if measure is PLOTTED[0] else ()  # Only queries to A are quoted.
         names = [row.solver for row in result.rows] + [f"{q.solver} (quoted)" for q in quoted]
         values = [measure.value(row) for row in result.rows] + [q.queries for q in quoted]
         texts = [measure.text(row) for row in result.rows]

@@ -12,7 +12,7 @@ from duhamel.model.maths import kernel
 from duhamel.reports.images import BLUE, ORANGE, panels
 from duhamel.sim.paper.reproduce import PaperResults, Series
 
-#: From the Okabe-Ito palette, which colour-blind readers can tell apart.
+#: The ring that marks a value from the paper.
 _PUBLISHED: dict[str, Any] = {"marker": "o", "ms": 12, "fillstyle": "none", "color": "k", "ls": ""}
 
 
@@ -23,23 +23,23 @@ def figure(reproduction: PaperResults, ax: Any = None) -> Figure:
         raise DuhamelError(f"This plot has four panels, so ax must hold four, not {len(found)}.")
     steps, profile, probability, solution = found
     series = reproduction.series
-    _curves(steps, series["steps_evolution"], series["steps_e_vec"])
+    _draw_curves(steps, series["steps_evolution"], series["steps_e_vec"])
     steps.set(title="(a) Time steps, SPD2", xlabel="steps $m$", ylabel="error")
-    _curves(profile, series["profile_e_vec"], series["profile_e_state"])
+    _draw_curves(profile, series["profile_e_vec"], series["profile_e_state"])
     profile.set(
         title="(b) Periodic profile, SPD2 (exact evolution)",
         xlabel="modes $N_q$, with $L$ = 2, 4, 6, 8",
         ylabel="error",
     )
-    _curves(probability, series["interval_probability"], series["point_probability"])
+    _draw_curves(probability, series["interval_probability"], series["point_probability"])
     probability.set(title="(c) Recovery, SPD2", xlabel="modes $N_p$", ylabel="probability")
-    _components(solution, reproduction)
+    _draw_solution(solution, reproduction)
     if ax is None:
         figure.suptitle(f"Section 5 of Yang, Yu and Zhang, on the {reproduction.engine} engine")
     return figure
 
 
-def _curves(axes: Axes, *curves: Series) -> None:
+def _draw_curves(axes: Axes, *curves: Series) -> None:
     lines = []
     for curve, colour, marker in zip(curves, (BLUE, ORANGE), "os", strict=True):
         lines += axes.loglog(curve.x, curve.y, marker=marker, color=colour, label=curve.quantity)
@@ -50,7 +50,7 @@ def _curves(axes: Axes, *curves: Series) -> None:
     axes.legend(handles=[*lines, Line2D([], [], label="published", **_PUBLISHED)], frameon=False)
 
 
-def _components(axes: Axes, reproduction: PaperResults) -> None:
+def _draw_solution(axes: Axes, reproduction: PaperResults) -> None:
     def parts(vector: tuple[complex, ...]) -> list[float]:
         return [part for z in vector for part in (z.real, z.imag)]
 
