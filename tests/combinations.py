@@ -102,7 +102,7 @@ def _system(kind, rng, folder):
         np.save(folder / "b.npy", rhs)
         return (folder / "A.npy", folder / "b.npy"), matrix, rhs
     if kind in GRIDS:
-        grid = example(kind)
+        grid = example(kind).grid
         matrix = grid.matrix().toarray()
         return kind, matrix, grid.rhs() if "fem" in kind else np.ones(len(matrix))
     if kind == "bounds":

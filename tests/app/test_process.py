@@ -26,7 +26,7 @@ def test_help_loads_no_numerics():
 @pytest.mark.slow
 def test_an_estimate_loads_no_simulator_formula_or_plot():
     _, modules = imported_by("estimate", "--example", "spd2")
-    assert "duhamel.estimators.estimate" in modules
+    assert "duhamel.estimators.choice.candidates" in modules
     assert not modules & {
         "duhamel.sim",
         "duhamel.estimators.symbolic.complexity",

@@ -68,6 +68,6 @@ def test_the_example_compares_like_with_like():
     assert example["table"](rows).count("\n") == 3 and len(example["plot"](rows).axes[0].lines) == 5
     # The mean over the root mean square, which falls to its limit as the grid is refined.
     small, large = Stencil(3, 3), Stencil(3, 20)
-    x = spsolve(small.matrix(), np.ones(small.dimension))
+    x = spsolve(small.matrix(), np.ones(small.points**3))
     limit = 0.0201685 * (large.points + 1) ** 2 / large.xi_range[1]
     assert x.mean() / np.sqrt(np.mean(x**2)) > limit > example["BY_MEAN"]["tolerance"] / 0.01
