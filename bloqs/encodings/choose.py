@@ -24,6 +24,7 @@ TOFFOLIS_BESIDE_QUERIES = 280
 QUBITS_BESIDE_ANCILLAS = 3 * TRIAL_BITS
 #: Scores this close are tied, so that rounding does not decide.
 TIE = 1e-6
+_NARROW = Precision(TRIAL_BITS)
 
 
 class EncodingSource(NamedTuple):
@@ -80,8 +81,11 @@ def score(encoding: Encoding) -> float:
 
 
 @functools.lru_cache(maxsize=64)
-def typical_toffolis(oracle: Routine) -> float:
-    """The time of one query in Toffolis, with narrow lookups at a typical precision."""
-    counts = count(with_bits(oracle, Precision(TRIAL_BITS)))
-    cliffords = counts.clifford_steps / TYPICAL_TOFFOLI_STEPS
+def typical_toffolis(oracle: Routine, bits: Precision | None = _NARROW) -> float:
+    """The time of one query in Toffolis, by default with narrow lookups at a typical precision.
+
+    Clifford gates take no time if the lookups are not `timed`.
+    """
+    counts = count(with_bits(oracle, bits))
+    cliffords = counts.clifford_steps / TYPICAL_TOFFOLI_STEPS if bits and bits.timed else 0
     return counts.toffoli + counts.t / 2 + TOFFOLIS_PER_ROTATION * counts.rotations + cliffords

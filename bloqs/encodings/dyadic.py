@@ -6,8 +6,8 @@ from duhamel.bloqs._framework.action import Gate, holding
 from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
-from duhamel.bloqs.encodings.rhs import PrepareUniform
 from duhamel.bloqs.encodings.stencil import MeanOfSteps, StencilEncoding, StepAlongAxis
+from duhamel.bloqs.primitives.uniform import PrepareUniform
 
 AXES = 3
 #: Pairs of qubits. A fourth would lower alpha by 1.2%, and add more than that to a step's Toffolis.

@@ -16,9 +16,9 @@ from duhamel.bloqs._framework.block import Encoding
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
 from duhamel.bloqs.encodings.levels import RegisterParts, Thermometer, level_bits, own_digits
-from duhamel.bloqs.encodings.rhs import prepare_uniform
 from duhamel.bloqs.primitives.lookups import adding
 from duhamel.bloqs.primitives.tables import iterate
+from duhamel.bloqs.primitives.uniform import prepare_uniform
 from duhamel.model.maths.mesh import Mesh
 
 _THIRD_OF_A_TURN = 2 * math.pi / 3

@@ -1,152 +1,58 @@
-"""Preparation of the right-hand side, in O(n) gates where its form allows."""
+"""The cheapest preparation of a given vector, which is b or the c of an overlap."""
 
 import cmath
-import math
+from collections.abc import Iterator
 
 import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
-from qualtran.bloqs.basic_gates import Hadamard
 
-from duhamel.bloqs._framework.action import Gate, H, holding, phase_gate
 from duhamel.bloqs._framework.atoms import FrozenArray, Size
-from duhamel.bloqs._framework.routine import Routine
+from duhamel.bloqs._framework.routine import Conditional, Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
+from duhamel.bloqs.encodings.choose import typical_toffolis
+from duhamel.bloqs.primitives.bits import Precision
+from duhamel.bloqs.primitives.lookups import TreeShift
+from duhamel.bloqs.primitives.precision import TRIAL_BITS
+from duhamel.bloqs.primitives.state_trees import tree_preparations
 from duhamel.bloqs.primitives.states import PrepareState
+from duhamel.bloqs.primitives.tree import Tree
+from duhamel.bloqs.primitives.uniform import PrepareBasisState, PrepareUniform, prepare_uniform
+from duhamel.bloqs.primitives.widths import UNLIMITED
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import binary_scale
 
-
-@frozen(cache_hash=True)
-class PrepareUniform(Routine):
-    """Takes |0> to exp(i angle) times the uniform state on the whole register."""
-
-    size: Size
-    angle: float = 0.0
-
-    @property
-    def registers(self) -> dict[str, Size]:
-        return {"target": self.size}
-
-    def program(self, c: Tape, target: Wire) -> None:
-        for i in c.range(self.size):
-            c.h(target[i])
-        _write_phase(c, self.angle)
+#: No lookups, narrow ones, and those of the fewest Toffolis.
+_LOOKUPS = (None, Precision(TRIAL_BITS), Precision(TRIAL_BITS, UNLIMITED, timed=False))
 
 
 @frozen(cache_hash=True)
-class PrepareBasisState(Routine):
-    """Takes |0> to exp(i angle) |index>."""
+class Moved(Routine):
+    """The state of `inner`, with each index i moved to `start` + i, or to `start` - i."""
 
+    inner: Routine
     size: int
-    index: int
-    angle: float = 0.0
+    start: int
+    backwards: bool = False
 
     @property
     def registers(self) -> dict[str, Size]:
         return {"target": self.size}
 
     def program(self, c: Tape, target: Wire) -> None:
-        for qubit in _ones(self.index, self.size):
-            c.x(target[qubit])
-        _write_phase(c, self.angle)
-
-
-@frozen(cache_hash=True)
-class PreparePrefix(Routine):
-    """Takes |0> to exp(i angle) times the uniform state on the first `length` < 2^size indices.
-
-    An index is below `length` if it agrees with it down to some 1 bit, and has a 0 there. With two
-    such bits, one rotation chooses between them and Hadamards free the bits under it. More would
-    take two rotations each, so `AmplifyPrefix` serves instead.
-    """
-
-    size: int
-    length: int
-    angle: float = 0.0
-
-    @property
-    def registers(self) -> dict[str, Size]:
-        return {"target": self.size}
-
-    def program(self, c: Tape, target: Wire) -> None:
-        ones, angle = _ones(self.length, self.size), self.angle
-        first, last = ones[0], ones[-1]
-        for qubit in range(last + 1, self.size):
-            c.h(target[qubit])
-        if len(ones) == 2:
-            c.rotate("y", 2 * math.atan(2 ** ((first - last) / 2)), target[first])
-            with c.always() as differs:
-                c.x(target[first])
-            for qubit in range(first + 1, last + 1):
-                c.do(Hadamard(), target[qubit], when=target[first])
-            c.undo(differs)
-        elif len(ones) > 2:
-            amplify = AmplifyPrefix(self.length >> (self.size - 1 - last))
-            c.do(amplify, target[first : last + 1])
-            angle -= amplify.phase
-        _write_phase(c, angle)
-
-
-@frozen(cache_hash=True)
-class AmplifyPrefix(Routine):
-    """Takes |0> to exp(i phase) times the uniform state on the first `length` indices.
-
-    `length` is odd. One round of amplitude amplification, with rotations in place of reflections,
-    is exact (Babbush et al., arXiv:1805.03662): two rotations, and two Toffolis for each qubit.
-    """
-
-    length: int
-
-    @property
-    def size(self) -> int:
-        return self.length.bit_length()
-
-    @property
-    def registers(self) -> dict[str, Size]:
-        return {"target": self.size}
-
-    @property
-    def phase(self) -> float:
-        return (self._turn + math.pi) / 2
-
-    @property
-    def _turn(self) -> float:
-        return math.acos(1 - 2 ** (self.size - 1) / self.length)
-
-    def program(self, c: Tape, target: Wire) -> None:
-        self._hadamards(c, target)
-        with c.always() as compared:
-            # The bits so far, from the last, are below those of `length` if `flag` holds `below`.
-            flag, below = target[-1], 0
-            for i in range(1, self.size):
-                bit = self.length >> i & 1
-                flag, below = c.both(target[-1 - i], flag, (bit, below ^ bit)), 1 - bit
-            c.x(flag)
-        c.rotate("phase", self._turn, flag)
-        c.undo(compared)
-        with c.always() as tested:
-            self._hadamards(c, target)
-            zero = c.is_zero(target, self.size)
-        c.rotate("phase", self._turn, zero)
-        c.undo(tested)
-
-    def action(self, target: Wire) -> list[Gate]:
-        hadamards, turn = [Gate(H, qubit) for qubit in target], cmath.exp(1j * self._turn)
-        digits = holding(target, self.length)
-        below = [(*digits[:i], (qubit, 0)) for i, (qubit, bit) in enumerate(digits) if bit]
-        marks = [phase_gate(turn, where) for where in below]
-        return [*hadamards, *marks, *hadamards, phase_gate(turn, holding(target, 0)), *hadamards]
-
-    def _hadamards(self, c: Tape, target: Wire) -> None:
-        for i in c.range(self.size):
-            c.h(target[i])
-
-
-def prepare_uniform(length: int, size: int | None = None, angle: float = 0.0) -> Routine:
-    """Takes |0> to exp(i angle) times the uniform state on the first `length` indices."""
-    size = (length - 1).bit_length() if size is None else size
-    return PrepareUniform(size, angle) if length == 2**size else PreparePrefix(size, length, angle)
+        own = int(self.inner.registers["target"])
+        c.do(self.inner, target[self.size - own :])
+        shift = self.start
+        if self.backwards:  # Flipping every qubit takes i to 2^own - 1 - i.
+            shift = (shift - 2**own + 1) % 2**self.size
+            for i in c.range(own):
+                c.x(target[self.size - 1 - i])
+        if shift % 2**own == 0:
+            c.do(PrepareBasisState(self.size, shift), target)
+            return
+        zeros = (shift & -shift).bit_length() - 1
+        adder = TreeShift(Tree.of(0, [0], [shift >> zeros]), self.size - zeros)
+        c.do(adder, target[: self.size - zeros])
 
 
 def prepare_rhs(vector: NDArray | None, n_qubits: Size) -> Routine:
@@ -156,30 +62,48 @@ def prepare_rhs(vector: NDArray | None, n_qubits: Size) -> Routine:
     """
     if vector is None:
         return PrepareUniform(n_qubits)
-    vector = np.asarray(vector)
-    if vector.ndim != 1 or len(vector) > 2**n_qubits:
+    vector, size = np.asarray(vector), int(n_qubits)
+    if vector.ndim != 1 or len(vector) > 2**size:
         raise DuhamelError(
             f"b must be a vector of at most 2^{n_qubits} entries, not of shape {vector.shape}."
         )
     support = np.flatnonzero(vector)
     if len(support) == 0 or not np.all(np.isfinite(vector)):
         raise DuhamelError("b must be finite and not zero.")
-    first, length = vector[support[0]], len(support)
-    if length == 1:
-        return PrepareBasisState(int(n_qubits), int(support[0]), cmath.phase(first))
-    if np.all(vector[:length] == first):
-        return prepare_uniform(length, int(n_qubits), cmath.phase(first))
-    padded = np.pad(vector / binary_scale(vector), (0, 2**n_qubits - len(vector)))
-    return PrepareState(int(n_qubits), FrozenArray(padded), not np.any(padded.imag), None)
+    first, last = int(support[0]), int(support[-1])
+    angle = cmath.phase(vector[first])
+    if first == last:
+        return PrepareBasisState(size, first, angle)
+    if np.all(vector[first : last + 1] == vector[first]):
+        uniform = prepare_uniform(last + 1 - first, None if first else size, angle)
+        return Moved(uniform, size, first) if first else uniform
+    vector = vector / binary_scale(vector)
+    padded = np.pad(vector, (0, 2**size - len(vector)))
+    table = PrepareState(size, FrozenArray(padded), not np.any(padded.imag), None)
+    structured = sorted(_structured(vector, size, first, last), key=_controlled_toffolis)
+    return next((each for each in structured if _never_dearer(each, table)), table)
 
 
-def _ones(value: int, size: int) -> list[int]:
-    """The qubits, from the most significant, that are 1 in a register holding this value."""
-    return [qubit for qubit in range(size) if value >> (size - 1 - qubit) & 1]
+def _structured(vector: NDArray, size: int, first: int, last: int) -> Iterator[Routine]:
+    """Preparations of the whole vector and of its non-zero part, each read from either end.
+
+    A vector and its mirror image thus have the same ones, but for the addition that moves them.
+    """
+    for start, end in dict.fromkeys([(0, len(vector) - 1), (first, last)]):
+        part, own = vector[start : end + 1], (end - start).bit_length()
+        yield from (Moved(each, size, start) for each in tree_preparations(part, own))
+        yield from (Moved(each, size, end, True) for each in tree_preparations(part[::-1], own))
 
 
-def _write_phase(c: Tape, angle: float) -> None:
-    if abs(angle) == math.pi:
-        c.negate()
-    elif angle:
-        c.phase(angle)
+def _controlled_toffolis(routine: Routine) -> float:
+    return typical_toffolis(Conditional(routine))
+
+
+def _never_dearer(routine: Routine, table: Routine) -> bool:
+    """Whether it takes no more than the table, with any lookups and with or without a control."""
+    pairs = (routine, table), (Conditional(routine), Conditional(table))
+    return all(
+        typical_toffolis(ours, bits) <= typical_toffolis(theirs, bits)
+        for ours, theirs in pairs
+        for bits in _LOOKUPS
+    )

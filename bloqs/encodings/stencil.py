@@ -10,9 +10,9 @@ from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.block import Encoding, LikeInner
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
-from duhamel.bloqs.encodings.rhs import prepare_uniform
 from duhamel.bloqs.primitives.lookups import adding
 from duhamel.bloqs.primitives.tables import iterate, visited_entry
+from duhamel.bloqs.primitives.uniform import prepare_uniform
 
 
 @frozen(cache_hash=True)

@@ -37,11 +37,15 @@ class Tree:
     The tree tests the most significant qubit first, and leaves out a test whose two outcomes lead
     to equal subtrees. Each test is one Toffoli: a full table of L distinct labels takes L - 1, and
     an interval of equal labels at most two for each qubit.
+
+    If the tree is `partial`, its labels may also be 0, and a value that is not a key may get any
+    label. A test is then also left out if one of its outcomes leads to no key.
     """
 
     index_bits: int
     keys: FrozenArray
     labels: FrozenArray
+    partial: bool = False
 
     @classmethod
     def of(cls, index_bits: int, keys: ArrayLike, labels: ArrayLike) -> Self:
@@ -121,13 +125,17 @@ class Tree:
     def _nodes(self) -> _Nodes:
         """Merge equal subtrees, one qubit at a time from the least significant."""
         labels, nodes = _ranked(self.labels())
-        keys, nodes = self.keys(), nodes + 1
+        keys, nodes = self.keys(), np.where(self.labels() == 0, 0, nodes + 1)
         links = [np.tile(np.array([-1, 0, 0], np.int32), (len(labels) + 1, 1))]
         starts = [len(labels) + 1]
         for qubit in reversed(range(self.index_bits)):
             first = np.diff(keys >> 1, prepend=-1) != 0
             pairs = np.zeros((2, np.count_nonzero(first)), np.int64)
             pairs[keys & 1, np.cumsum(first) - 1] = nodes
+            if self.partial:
+                present = np.zeros(pairs.shape, bool)
+                present[keys & 1, np.cumsum(first) - 1] = True
+                pairs = np.where(present, pairs, pairs[::-1])
             keys, nodes, tested = keys[first] >> 1, pairs[0].copy(), pairs[0] != pairs[1]
             known = starts[-1]
             codes, which = _ranked((pairs[0] * known + pairs[1])[tested])

@@ -7,8 +7,9 @@ from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs.algorithms.oracles import BlackBoxEncoding, BlackBoxPreparation
 from duhamel.bloqs.encodings.choose import cheapest_encoding
 from duhamel.bloqs.encodings.pauli import pauli_sum_encoding
-from duhamel.bloqs.encodings.rhs import PrepareBasisState, prepare_rhs, prepare_uniform
+from duhamel.bloqs.encodings.rhs import prepare_rhs
 from duhamel.bloqs.encodings.stored import matrix_encodings
+from duhamel.bloqs.primitives.uniform import PrepareBasisState, prepare_uniform
 from duhamel.model.linalg.matrix import Matrix
 from duhamel.model.planning.bounds import Bounds
 from duhamel.model.planning.settings import Settings

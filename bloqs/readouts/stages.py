@@ -10,7 +10,7 @@ from duhamel.bloqs.algorithms.oracles import Oracles
 from duhamel.bloqs.algorithms.qsvt import GuessAttempt
 from duhamel.bloqs.algorithms.search import search_stages, strategy_stages
 from duhamel.bloqs.algorithms.solver import Solver, assemble_solver
-from duhamel.bloqs.encodings.rhs import PrepareBasisState
+from duhamel.bloqs.primitives.uniform import PrepareBasisState
 from duhamel.bloqs.readouts.estimation import AmplitudeEstimation, Standalone
 from duhamel.bloqs.readouts.marking import (
     BranchPhase,

@@ -15,7 +15,7 @@ from duhamel.bloqs.algorithms.amplification import AmplitudeAmplification
 from duhamel.bloqs.algorithms.oracles import BlackBoxEncoding, BlackBoxPreparation, Oracles
 from duhamel.bloqs.algorithms.qsvt import GuessAttempt
 from duhamel.bloqs.algorithms.solver import Solver, assemble_solver
-from duhamel.bloqs.encodings.rhs import PrepareUniform
+from duhamel.bloqs.primitives.uniform import PrepareUniform
 from duhamel.bloqs.readouts.estimation import AmplitudeEstimation, Standalone
 from duhamel.bloqs.readouts.marking import (
     Interference,

@@ -70,7 +70,7 @@ class StoredMatrix(Kind):
     def preparation(self) -> "Routine":
         from duhamel.bloqs.encodings.rhs import prepare_rhs
 
-        return prepare_rhs(self.system.padded_rhs(), self.bounds.n_qubits)
+        return prepare_rhs(self.system.unpadded()[1], self.bounds.n_qubits)
 
     def arrays(self) -> Arrays:
         return self.system.unpadded()

@@ -7,7 +7,7 @@ from attrs import frozen
 
 from duhamel.bloqs._framework.block import Encoding
 from duhamel.bloqs.encodings.choose import EncodingSource
-from duhamel.bloqs.encodings.rhs import PrepareBasisState
+from duhamel.bloqs.primitives.uniform import PrepareBasisState
 from duhamel.model.planning.bounds import Bounds
 from duhamel.problems.examples import EXAMPLES
 from duhamel.problems.kind import Kind

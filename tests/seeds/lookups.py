@@ -3,9 +3,9 @@
 import numpy as np
 
 from duhamel.bloqs._framework.atoms import FrozenArray
-from duhamel.bloqs.encodings.rhs import PreparePrefix
 from duhamel.bloqs.primitives.bits import Precision
 from duhamel.bloqs.primitives.tables import TableRotation
+from duhamel.bloqs.primitives.uniform import PreparePrefix
 from setups import encode_grid
 
 
