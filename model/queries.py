@@ -1,9 +1,12 @@
 """A number of queries to each of the two oracles."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 
-class QueryPair(NamedTuple):
+# Programs unpack it as a tuple, and pass it to `dataclasses.asdict` like the rest of a result.
+@dataclass(init=False, repr=False, eq=False)
+class QueryPair(NamedTuple):  # type: ignore[misc]
     """Queries to U_A and to O_b. A count is an integer or a Sympy expression, a mean a float."""
 
     A: float = 0
