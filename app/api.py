@@ -47,6 +47,8 @@ def estimate(
     hardware: HardwareSpec = "google-2025",
     readout: ReadoutSpec = "state",
     tolerance: float | None = None,
+    relative: bool = False,
+    answer_size: float | None = None,
     confidence: float = 0.99,
     readout_toffolis: int | None = None,
     readout_t: int | None = None,
@@ -72,7 +74,10 @@ def estimate(
         hardware: A preset's name, a TOML file or a `Hardware`.
         readout: What is wanted of x: state, norm, mean, entry:I, overlap:FILE, observable:X,
             samples:N or vector. A pair like ("overlap", c) gives an array in place of a file.
-        tolerance: The relative error allowed in a read-out, 1e-2 by default.
+            entry:I,J,... and a c with several columns ask for several answers.
+        tolerance: The error allowed in a read-out, as a share of its scale, 1e-2 by default.
+        relative: Make the tolerance a share of the answer itself.
+        answer_size: The answer's magnitude over its scale, where that cannot be computed.
         confidence: The least probability that a read-out, or a search for xi, is right.
         readout_toffolis: The Toffolis of a black box for c or M. `readout_t` is its T gates.
         least_squares: Ask for A⁺b, so that A may be rectangular or singular.
@@ -107,6 +112,8 @@ def compare(
     hardware: HardwareSpec = "google-2025",
     readout: ReadoutSpec = "state",
     tolerance: float | None = None,
+    relative: bool = False,
+    answer_size: float | None = None,
     confidence: float = 0.99,
     readout_toffolis: int | None = None,
     readout_t: int | None = None,
@@ -142,6 +149,8 @@ def sweep(
     hardware: HardwareSpec = "google-2025",
     readout: ReadoutSpec = "state",
     tolerance: float | None = None,
+    relative: bool = False,
+    answer_size: float | None = None,
     confidence: float = 0.99,
     readout_toffolis: int | None = None,
     readout_t: int | None = None,
@@ -161,8 +170,8 @@ def sweep(
 
     Args:
         over: The values of each axis, which replace the problem's or the option's own: solver,
-            hardware, eps, tolerance, xi_factor, error_rate; kappa, xi, n_qubits for bounds; bits,
-            dim for a grid example.
+            hardware, eps, tolerance, answer_size, xi_factor, error_rate; kappa, xi, n_qubits for
+            bounds; bits, dim for a grid example.
         executor: Runs the points, such as a `ProcessPoolExecutor` or a Dask client's executor.
         progress: Called with the fraction done.
     """
@@ -240,6 +249,8 @@ def simulate(
     solver: SolverChoice = "paper",
     readout: ReadoutSpec = "state",
     tolerance: float | None = None,
+    relative: bool = False,
+    answer_size: float | None = None,
     confidence: float = 0.99,
     readout_toffolis: int | None = None,
     readout_t: int | None = None,

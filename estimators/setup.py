@@ -14,7 +14,7 @@ from duhamel.bloqs.encodings.choose import (
     typical_toffolis,
 )
 from duhamel.bloqs.primitives.precision import rounded
-from duhamel.bloqs.readouts.operands import observable_spread
+from duhamel.bloqs.readouts.operands import observable_scale
 from duhamel.bloqs.readouts.stages import CircuitInputs, answer_stages
 from duhamel.bloqs.stage import Stage
 from duhamel.model.norm_search.strategy import Strategy
@@ -24,6 +24,7 @@ from duhamel.model.planning.cases import PlannedRange
 from duhamel.model.planning.plan import Plan
 from duhamel.model.planning.settings import Settings
 from duhamel.model.readouts.planning import AnswerPlan, plan_answer
+from duhamel.problems.answers import size_to_price
 from duhamel.problems.kind import Kind
 
 
@@ -74,8 +75,9 @@ class Setup(EncodedSystem):
     @classmethod
     def planned(cls, system: EncodedSystem, settings: Settings, xi_range: PlannedRange) -> Self:
         bounds, access = system.kind.bounds, system.access
-        spread = observable_spread(bounds, settings)
-        answer = plan_answer(bounds, settings, access, xi_range, spread)
+        observable = observable_scale(bounds, settings)
+        size = size_to_price(system.kind, settings) if settings.is_relative else (1.0, 1.0)
+        answer = plan_answer(bounds, settings, access, xi_range, observable, size)
         return cls(system.kind, system.oracles, access, settings, answer)
 
     @property

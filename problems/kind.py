@@ -5,6 +5,8 @@ and bad input should be refused before that.
 """
 
 import abc
+import math
+import sys
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -15,6 +17,7 @@ from duhamel.model.errors import DuhamelError, InapplicableError
 from duhamel.model.linalg.least_squares import any_system
 from duhamel.model.linalg.system import LeastSquares, LinearSystem
 from duhamel.model.planning.bounds import Bounds
+from duhamel.model.readouts.question import Question
 from duhamel.problems.classical import elimination
 from duhamel.problems.classical.krylov import ClassicalCost, krylov_cost
 
@@ -110,6 +113,23 @@ class Kind(abc.ABC):
 
     def stored_arrays(self) -> tuple[sp.csr_array, NDArray] | None:
         """The user's own A and b, if they are stored and so may be changed entry by entry."""
+        return None
+
+    # Its solution, which only prices and reports use.
+
+    @property
+    def rhs_norm(self) -> float:
+        """||b||, or infinity if that is beyond a double's range."""
+        rows = self.shape[0]
+        return math.sqrt(rows) if rows.bit_length() < sys.float_info.max_exp else math.inf
+
+    def solved(self, most_rows: int) -> LinearSystem | None:
+        """The system with its solution's `direction`, if that is at hand or the rows are few."""
+        arrays = self.arrays() if max(self.shape) <= most_rows else None
+        return arrays and self.measured(*arrays)
+
+    def answer_size(self, question: Question) -> tuple[float, float] | None:
+        """Bounds on one answer's magnitude over its scale, for a system that is not solved."""
         return None
 
     # Its other forms.

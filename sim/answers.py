@@ -8,15 +8,14 @@ from numpy.typing import NDArray
 
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs.algorithms.search import search_stages
-from duhamel.bloqs.readouts.operands import encode_observable
+from duhamel.bloqs.readouts.operands import observable_scale
 from duhamel.bloqs.readouts.stages import step_circuit
 from duhamel.estimators.setup import Setup
 from duhamel.model.attempts.attempt import Progress
 from duhamel.model.errors import DuhamelError
 from duhamel.model.queries import QueryPair
-from duhamel.model.readouts.operands import observable_of, reference_of
+from duhamel.model.readouts.operands import observable_of, references_of
 from duhamel.model.readouts.steps import StepVariant
-from duhamel.sim import measurement
 from duhamel.sim.machines import CircuitMachine, ModesMachine, SampledMachine
 from duhamel.sim.reference import reference
 from duhamel.sim.runs import Engine
@@ -33,10 +32,12 @@ class Measured:
 
     Attributes:
         runs: The circuits that ran.
-        value: A float, a complex overlap, a vector, or a list of sampled indices.
+        value: A float, a complex overlap, an array of those or of x, or a list of sampled indices.
         exact: From a direct solve. For samples it is the distribution of the indices.
         error: On the scale of the tolerance. For samples it is the total variation of the
             distribution that they were drawn from, and 1 if too few were drawn.
+        difference, allowed_error: That error and the tolerance, in the units of the answer. Of
+            several answers, all three are for the one whose `error` is largest.
     """
 
     kind: str
@@ -47,6 +48,8 @@ class Measured:
     value: Any
     exact: Any
     error: float
+    difference: float | None = None
+    allowed_error: float | None = None
 
     def __post_init__(self) -> None:
         """JSON holds a complex number as a pair, and a saved result is rebuilt from that."""
@@ -55,6 +58,15 @@ class Measured:
             if isinstance(saved, list) and self.kind != "samples":
                 numbers = np.array(saved) @ [1, 1j]
                 object.__setattr__(self, name, numbers if numbers.ndim else complex(numbers))
+
+
+class _Judged(NamedTuple):
+    """A value in the user's units, the exact one, their distance, and the tolerance's scale."""
+
+    value: Any
+    exact: Any
+    difference: float
+    scale: float
 
 
 class Answered(NamedTuple):
@@ -93,10 +105,20 @@ class Answerer:
         settings = self._setup.settings
         machine = self._machine(self._setup, self._engine, rng, progress)
         top, probes, spent = self._searcher.draw(rng) if self._searcher else (None, 0, QueryPair())
-        value, exact, error = self._judged(self._scheme.measure(machine, top), machine.state)
-        asked = settings.question.kind, settings.accuracy, settings.confidence
-        runs = probes + sum(times for _, times in machine.history)
-        measured = Measured(*asked, self._scheme.last.method, runs, value, exact, float(error))
+        raw = (self._setup.answer.relative or self._scheme).measure(machine, top)
+        value, exact, difference, scale = self._judged(raw, machine.state)
+        measured = Measured(
+            kind=settings.question.kind,
+            tolerance=settings.accuracy,
+            confidence=settings.confidence,
+            method=self._scheme.last.method,
+            runs=probes + sum(times for _, times in machine.history),
+            value=value,
+            exact=exact,
+            error=float(difference / scale),
+            difference=float(difference),
+            allowed_error=float(settings.accuracy * scale),
+        )
         return Answered(measured, spent.plus(machine.queries), machine)
 
     def counted(self, machine: SampledMachine) -> QueryPair:
@@ -118,31 +140,38 @@ class Answerer:
             total = total.plus(QueryPair(int(counts.A), int(counts.b)), times)
         return total
 
-    def _judged(self, raw: Any, state: NDArray | None) -> tuple[Any, Any, Any]:
-        """The value in the user's units, the exact value, and the error."""
+    def _judged(self, raw: Any, state: NDArray | None) -> _Judged:
         bounds, settings = self._setup.bounds, self._setup.settings
         question, solution, unit = settings.question, self._truth.solution, self._truth.unit
         size = float(np.linalg.norm(solution))
         if question.kind == "norm":
-            return raw * unit, size * unit, abs(raw / size - 1)
+            return _Judged(raw * unit, size * unit, abs(raw - size) * unit, size * unit)
         if question.kind == "vector":
-            error = np.linalg.norm(raw - solution) / size
-            return raw * complex(unit), solution * complex(unit), error
+            distance = float(np.linalg.norm(raw - solution)) * unit
+            return _Judged(raw * complex(unit), solution * complex(unit), distance, size * unit)
         if question.kind == "samples":
             assert state is not None
             exact = abs(solution / size) ** 2
             error = abs(abs(state) ** 2 - exact).sum() / 2 if len(raw) == question.number else 1
-            return raw, exact.tolist(), error
+            return _Judged(raw, exact.tolist(), error, 1)
         if question.kind == "observable":
-            value = raw * float(encode_observable(bounds, settings).alpha)
-            mean = measurement.mean_of(solution / size, question)
-            return (
-                value,
-                mean,
-                abs(value - mean) / observable_of(question, len(solution)).least_norm,
-            )
-        c = reference_of(question, bounds)
-        value = complex(raw * c.norm)
-        overlap = complex(np.vdot(measurement.reference_vector(question, bounds), solution))
+            observable = observable_of(question, len(solution))
+            value = raw * observable_scale(bounds, settings).reach * observable.least_norm
+            mean = observable.mean_in(solution / size)
+            scale = abs(mean) if settings.relative else observable.least_norm
+            return _Judged(value, mean, abs(value - mean), scale)
+        return self._judged_overlaps(raw)
+
+    def _judged_overlaps(self, raw: Any) -> _Judged:
+        settings, solution, unit = self._setup.settings, self._truth.solution, self._truth.unit
+        question = settings.question
+        vectors = references_of(question, self._setup.bounds)
+        units = unit * np.array([c.norm for c in vectors])
+        values, exact = raw * units + 0j, units * [c.along(solution) for c in vectors]
         x = solution if question.weights is None else question.weights * solution
-        return value * unit, overlap * unit, abs(value - overlap) / c.own_norm / np.linalg.norm(x)
+        scales = unit * np.linalg.norm(x) * np.array([c.own_norm for c in vectors])
+        differences, scales = abs(values - exact), abs(exact) if settings.relative else scales
+        worst = np.argmax(differences / scales)
+        if not question.parts:
+            values, exact = complex(values[0]), complex(exact[0])
+        return _Judged(values, exact, differences[worst], scales[worst])

@@ -16,9 +16,8 @@ from duhamel.model.attempts.attempt import Progress
 from duhamel.model.attempts.reflection import Projection, Reflection
 from duhamel.model.planning.plan import Plan
 from duhamel.model.queries import QueryPair
-from duhamel.model.readouts.operands import reference_of
+from duhamel.model.readouts.operands import references_of
 from duhamel.model.readouts.steps import ReadoutStep, StepVariant
-from duhamel.sim import measurement
 from duhamel.sim.circuits import CircuitEngine
 from duhamel.sim.export import Exported, count_queries
 from duhamel.sim.probes import Probes
@@ -146,15 +145,15 @@ class ModesMachine(SampledMachine):
             output = self._run(step.plan).output
             if step.damping != 1:
                 output = self._branch(step, StepVariant())
-            mean = measurement.mean_of(output, settings.question)
-            mean /= encode_observable(bounds, settings).alpha * (-1 if variant.second else 1)
+            encoding, _, rest = encode_observable(bounds, settings)
+            assert rest is not None
+            mean = rest.mean_in(output) / encoding.alpha * (-1 if variant.second else 1)
             return math.sqrt(max(np.linalg.norm(output) ** 2 + mean, 0) / 2)
         branch = self._branch(step, variant)
-        if step.entries:
-            overlap = branch[variant.entry]
+        if settings.question.is_overlap:
+            overlap = references_of(settings.question, bounds)[variant.entry].along(branch)
         else:
-            vector = measurement.reference_vector(settings.question, bounds)
-            overlap = np.vdot(vector / reference_of(settings.question, bounds).norm, branch)
+            overlap = branch[variant.entry]
         if step.circuit == "offset":
             return abs(step.offset + overlap) / (step.offset + 1)
         return math.sqrt(max(1 + overlap.real, 0) / 2)

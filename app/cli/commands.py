@@ -118,9 +118,9 @@ def sweep(
         option(
             "Sweep",
             "NAME=FROM:TO:POINTS",
-            "kappa, xi, eps, tolerance, xi-factor or error-rate, spaced by ratio; or n-qubits, "
-            "bits or dim, spaced evenly. NAME=A,B,C lists values, also of solver and hardware. "
-            "Repeat it for a grid.",
+            "kappa, xi, eps, tolerance, answer-size, xi-factor or error-rate, spaced by ratio; or "
+            "n-qubits, bits or dim, spaced evenly. NAME=A,B,C lists values, also of solver and "
+            "hardware. Repeat it for a grid.",
         ),
     ] = None,
     plot: PlotFile = None,

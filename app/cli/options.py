@@ -106,7 +106,14 @@ class PlanOptions:
         ),
     ] = None
     tolerance: Annotated[
-        float | None, option(ANSWER, "T", "The relative error allowed in a read-out (1e-2).")
+        float | None,
+        option(ANSWER, "T", "A read-out's error, over its scale, such as ||x|| (1e-2)."),
+    ] = None
+    relative: Annotated[
+        bool, option(ANSWER, FLAG, "Make the tolerance a share of the answer itself.", "--relative")
+    ] = False
+    answer_size: Annotated[
+        float | None, option(ANSWER, "S", "For black boxes: the answer's magnitude over its scale.")
     ] = None
     readout_toffolis: Annotated[
         float | None, option(ANSWER, "N", "Toffolis of a black box for c or for M.")

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from duhamel.bloqs.readouts.operands import observable_spread
+from duhamel.bloqs.readouts.operands import observable_scale
 from duhamel.estimators.choice.pricing import Priced
 from duhamel.estimators.hardware import PRESETS, Hardware
 from duhamel.estimators.logical import NO_LOOKUPS
@@ -12,6 +12,7 @@ from duhamel.model.planners import SOLVERS, make_plan
 from duhamel.model.planning.plan import Plan
 from duhamel.model.planning.settings import Settings
 from duhamel.model.readouts.table import READOUTS
+from duhamel.results.estimate import ErrorBudget
 
 _LEFT_OUT = "Clifford gates, and the classical work of finding the angles"
 _FAULTS = "The confidence covers logical faults, which may lower the hardware's failure budget."
@@ -45,10 +46,15 @@ def warnings(misses_eps: bool, success_probability: float) -> list[str]:
     return [f"WARNING: with the parameters that were set, {what}." for what in spoilt]
 
 
-def of_circuit(priced: Priced) -> list[str]:
+def of_circuit(priced: Priced, error: ErrorBudget) -> list[str]:
     """The assumptions about its angles, its read-out, its rotations and its lookups."""
     setup = priced.setup
-    lines = [angle_note(setup), *_of_readout(setup), _synthesis(setup.settings), _lookups(priced)]
+    lines = [
+        _angles(setup, error),
+        *_of_readout(setup),
+        _synthesis(setup.settings),
+        _lookups(priced),
+    ]
     return [line for line in lines if line]
 
 
@@ -78,18 +84,17 @@ def unpriced_operands(settings: Settings) -> tuple[str, ...]:
     return (_OPERAND_ORACLES[question.kind],) if unpriced else ()
 
 
-def angle_note(setup: Setup) -> str:
+def _angles(setup: Setup, error: ErrorBudget) -> str:
     """Nothing, if the circuit can be built and its computed angles keep to their budget."""
-    plan = setup.strategy.plan
-    if setup.phase_degree > MAX_DEGREE:
+    if not error.exact_angles:
+        return ""
+    if error.computed_angles is None:
         return (
             "This circuit is counted but cannot be built: its phases have degree "
             f"{setup.phase_degree:.3g}, and they are found up to {MAX_DEGREE:.3g}. The error bound "
-            f"assumes exact angles.{_plain_gqsp(plan)}"
+            f"assumes exact angles.{_plain_gqsp(setup.strategy.plan)}"
         )
-    loss, budget = setup.angle_loss(), plan.error_terms["angles"]
-    if loss <= budget:
-        return ""
+    loss, budget = error.computed_angles, error.terms["angles"]
     return (
         "The error bound assumes exact angles. Those of the circuit that is built are computed in "
         f"double precision, and could add up to {loss:.1e} where the budget has {budget:.1e}."
@@ -115,7 +120,8 @@ def _of_readout(setup: Setup) -> list[str]:
             f"{_LEFT_OUT}."
         ]
     whole = f"The cost is for the whole answer. Left out: {_LEFT_OUT}."
-    return [_realness(setup), _operand(setup), _reflection(setup), _adapting(setup), _FAULTS, whole]
+    notes = _realness, _operand, _several, _relative, _reflection, _adapting
+    return [*(note(setup) for note in notes), _FAULTS, whole]
 
 
 def _realness(setup: Setup) -> str:
@@ -136,10 +142,31 @@ def _operand(setup: Setup) -> str:
         if unpriced_operands(setup.settings):
             return f"{line} Its gates are LEFT OUT: give --readout-toffolis."
         return f"{line} A use costs the stated gates, controlled or not."
-    spread = f"{observable_spread(setup.bounds, setup.settings):.3g}"
-    if spread == "1":
+    reach, spread, centre = observable_scale(setup.bounds, setup.settings)
+    normalisation = f"the normalisation {reach * spread:.3g} ||M||, and the cost grows with it."
+    if centre:
+        return f"M less {reach * centre:.3g} ||M|| times I is encoded, with {normalisation}"
+    return "" if f"{spread:.3g}" == "1" else f"The encoding of M has {normalisation}"
+
+
+def _several(setup: Setup) -> str:
+    question = setup.settings.question
+    if not question.parts:
         return ""
-    return f"The encoding of M has the normalisation {spread} ||M||, and the cost grows with it."
+    line = "The confidence is that all the answers are right together."
+    if question.kind == "overlap":
+        line += " Each is priced with the dearest of the vectors c."
+    return f"{line} All are measured as finely as the one that needs it most."
+
+
+def _relative(setup: Setup) -> str:
+    if not setup.settings.is_relative:
+        return ""
+    return (
+        "No circuit is told the answer's size: coarse measurements find it, and are counted. The "
+        "price is that of the dearest run in which no measurement misses. A miss, which is within "
+        "the stated risk, can make a run longer."
+    )
 
 
 def _reflection(setup: Setup) -> str:
@@ -155,7 +182,8 @@ def _reflection(setup: Setup) -> str:
 def _adapting(setup: Setup) -> str:
     scheme, last = setup.answer.scheme, setup.answer.priced[-1].step
     assert scheme is not None
-    if scheme.narrowing.risk == 0 or not last.plan.attempt.amplitude_follows_xi:
+    narrowed = scheme.narrowing.risk > 0 or scheme.earlier
+    if not narrowed or not last.plan.attempt.amplitude_follows_xi:
         return ""
     line = (
         "The last circuit's length follows from the norm that is measured first. It is priced "

@@ -32,6 +32,7 @@ AXES = {
     "dim": Axis("grid", counts=True),
     "eps": Axis("settings"),
     "tolerance": Axis("settings"),
+    "answer_size": Axis("settings"),
     "xi_factor": Axis("settings"),
     "solver": Axis("settings", named=True),
     "error_rate": Axis("hardware"),

@@ -46,7 +46,8 @@ def quoted_bounds(kappa: float, eps: float, hermitian: bool) -> tuple[Quoted, ..
             _reflecting(kappa, eps),
             True,
             "Dalzell, arXiv:2406.12086",
-            "an expected count; trace distance; needs no xi; any A",
+            "an expected count; trace distance; needs no xi; any A; unlike a search at some "
+            "--confidence, it has no risk beside eps",
         ),
     )
 

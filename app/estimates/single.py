@@ -10,7 +10,9 @@ from duhamel.estimators.choice.candidates import Candidates
 from duhamel.estimators.choice.pricing import Priced
 from duhamel.estimators.setup import Setup
 from duhamel.model.errors import InapplicableError
+from duhamel.model.phases import MAX_DEGREE
 from duhamel.model.readouts.table import READOUTS
+from duhamel.problems.answers import AnswerSize, answer_scales, answer_sizes
 from duhamel.problems.kind import Kind
 from duhamel.problems.problem import Problem
 from duhamel.reports.answers import NAMES
@@ -28,12 +30,13 @@ def estimate_of(problem: Problem, candidates: Candidates, priced: Priced) -> Est
     """The result for one of the problem's candidates."""
     setup, plan = priced.setup, priced.setup.strategy.plan
     physical, measure, hardware = priced.physical, candidates.measure, candidates.hardware
+    error = _error(setup)
     return Estimate(
         solver=plan.solver,
         problem=_summary(problem, setup),
         readout=_readout(setup),
         plan=plan.parameters(),
-        error=ErrorBudget(setup.answer.eps, plan.error_bound, plan.error_terms),
+        error=error,
         success_probability=setup.answer.success_probability,
         queries=priced.costs.queries,
         logical=priced.costs.logical,
@@ -48,7 +51,7 @@ def estimate_of(problem: Problem, candidates: Candidates, priced: Priced) -> Est
             norm_notes.norm_assumption(priced, measure),
             *problem.source_notes,
             *setup.kind.notes,
-            *assumptions.of_circuit(priced),
+            *assumptions.of_circuit(priced, error),
             *assumptions.of_hardware(hardware),
         ),
         inputs=_inputs(problem, candidates),
@@ -96,6 +99,17 @@ def _kappa(kind: Kind, name: str | None) -> float:
     return float(encoding.alpha) * kind.bounds.inverse_norm
 
 
+def _error(setup: Setup) -> ErrorBudget:
+    plan = setup.strategy.plan
+    budget = ErrorBudget(setup.answer.eps, plan.error_bound, plan.error_terms)
+    if setup.phase_degree > MAX_DEGREE:
+        return replace(budget, exact_angles=True)
+    loss = setup.angle_loss()
+    if loss <= plan.error_terms["angles"]:
+        return budget
+    return replace(budget, exact_angles=True, computed_angles=loss)
+
+
 def _readout(setup: Setup) -> Readout:
     answer, settings = setup.answer, setup.settings
     runs = sum(stage.expected_runs for stage in setup.stages)
@@ -103,7 +117,7 @@ def _readout(setup: Setup) -> Readout:
         return Readout("state", None, None, "retries until the flags show success", runs)
     measurements = tuple(
         MeasurementSummary(
-            purpose="answer" if measurement is answer.scheme.last else "narrowing",
+            purpose="answer" if measurement is answer.scheme.last else measurement.purpose,
             method=measurement.method,
             runs=priced.runs,
             uses=priced.step.uses,
@@ -112,17 +126,30 @@ def _readout(setup: Setup) -> Readout:
         )
         for measurement, priced in zip(answer.scheme.measurements, answer.priced, strict=True)
     )
+    sizes = answer_sizes(setup.kind, settings) or ()
     return Readout(
         kind=settings.question.kind,
         tolerance=settings.accuracy,
         confidence=settings.confidence,
         method=answer.scheme.last.method,
         runs=runs,
-        relative_to=READOUTS[settings.question.kind].scale,
+        relative_to="|answer|" if settings.is_relative else READOUTS[settings.question.kind].scale,
         errors=dict(answer.errors),
         risks=dict(answer.risks),
         measurements=measurements,
+        answers=len(settings.question.singles),
+        relative=settings.is_relative,
+        allowed_error=_allowed_error(setup, sizes),
+        answer_size=min((s.low if settings.is_relative else s.high for s in sizes), default=None),
     )
+
+
+def _allowed_error(setup: Setup, sizes: tuple[AnswerSize, ...]) -> float | None:
+    if (scales := answer_scales(setup.kind, setup.settings)) is None:
+        return None
+    if setup.settings.is_relative:
+        scales = tuple(scale * size.high for scale, size in zip(scales, sizes, strict=True))
+    return setup.settings.accuracy * max(scales)
 
 
 def _classical(given: Kind, setup: Setup) -> Classical:

@@ -3,8 +3,8 @@
 from decimal import Decimal
 
 from duhamel.reports.document import Block, Table
-from duhamel.reports.numbers import exact, in_columns, up, up_within
-from duhamel.results.estimate import Estimate
+from duhamel.reports.numbers import down, exact, in_columns, up, up_within
+from duhamel.results.estimate import Estimate, Readout
 
 NAMES = {
     "state": "one solution state",
@@ -15,6 +15,15 @@ NAMES = {
     "observable": "the mean of the observable",
     "samples": "drawing samples from x",
     "vector": "all of x",
+}
+#: What the tolerance is a share of, unless it is relative.
+_SCALES = {
+    "norm": "itself",
+    "mean": "the root mean square of x",
+    "entry": "the norm of x",
+    "overlap": "||c|| ||x||",
+    "observable": "the observable's norm",
+    "vector": "its norm",
 }
 _ERRORS = {
     "solver": "the solver's bias",
@@ -31,12 +40,33 @@ _RISKS = {
 }
 
 
-def name(readout: str) -> str:
+def name(readout: str, answers: int = 1) -> str:
     """What a value of --readout asks for, in lower case."""
     kind, _, argument = readout.partition(":")
     if kind == "samples":
         return f"drawing {int(argument):,} sample{'s' * (argument != '1')} from x"
+    if answers > 1:
+        return f"each of {answers:,} {'entries of' if kind == 'entry' else 'overlaps with'} x"
     return f"entry {argument} of x" if kind == "entry" else NAMES[kind]
+
+
+def scale(readout: Readout) -> str:
+    """The words that follow a tolerance, and say what it is a share of."""
+    if readout.kind == "samples":
+        return "in total variation"
+    return f"of {'itself' if readout.relative else _SCALES[readout.kind]}"
+
+
+def lost_in_the_error(readout: Readout) -> str:
+    """A warning if the answer is known to lie under the allowed error, and otherwise nothing."""
+    size, tolerance = readout.answer_size, readout.tolerance
+    if readout.relative or size is None or tolerance is None or size >= tolerance:
+        return ""
+    which = "the answer" if readout.answers == 1 else "the smallest answer"
+    return (
+        f"The allowed error is at least {down(tolerance / size)} times {which}, so answering 0 "
+        f"would pass; --relative asks for {fraction(tolerance)} of the answer itself."
+    )
 
 
 def fraction(value: float) -> str:
@@ -50,8 +80,8 @@ def subject(result: Estimate) -> str:
     if readout is None or readout.tolerance is None or readout.confidence is None:
         return NAMES["state"]
     return (
-        f"{name(result.inputs['readout'])} to {fraction(readout.tolerance)}, at "
-        f"{fraction(readout.confidence)} confidence,"
+        f"{name(result.inputs['readout'], readout.answers)} to {fraction(readout.tolerance)} "
+        f"{scale(readout)}, at {fraction(readout.confidence)} confidence,"
     )
 
 
@@ -67,14 +97,35 @@ def facts(result: Estimate) -> list[tuple[str, str]]:
         how += f" {up(last.uses)} times"
     elif readout.kind == "samples":
         how = f"{up(last.circuits)} runs on average"
-    first = ["a search"] * ("search" in readout.risks)
-    first += [f"{len(before)} coarse estimate{'s' * (len(before) > 1)}"] * bool(before)
-    after = f", after {' and '.join(first)} of the norm" * bool(first)
+    sizing = sum(measurement.purpose == "sizing" for measurement in before)
+    first = ["a search"] if "search" in readout.risks else []
+    first += [_coarse(len(before) - sizing)] if len(before) > sizing else []
+    earlier = [f"{' and '.join(first)} of the norm"] if first else []
+    earlier += [f"{_coarse(sizing)} of the answer"] if sizing else []
+    after = f", after {' and '.join(earlier)}" if earlier else ""
     limit = f"{exact(readout.tolerance)} {'in ' * (readout.kind == 'samples')}{readout.relative_to}"
-    return [
-        ("Error", f"at most {limit}, with probability at least {exact(readout.confidence)}"),
-        ("Read-out", f"{readout.method}: {how}{after}"),
-    ]
+    limit += "" if readout.allowed_error is None else f", which is {up(readout.allowed_error)}"
+    limit += f", with probability at least {exact(readout.confidence)}"
+    lines = [("Error", f"at most {limit}{angle_proviso(result)}")]
+    if readout.relative and readout.answer_size is not None:
+        size = f"{down(readout.answer_size)} of {_SCALES[readout.kind]}"
+        lines.append(("Answer", f"priced for a size of {size}"))
+    return [*lines, ("Read-out", f"{readout.method}: {how}{after}")]
+
+
+def angle_proviso(result: Estimate) -> str:
+    """The clause that ends a statement of the error, if that holds only with exact angles."""
+    error = result.error
+    if not error.exact_angles:
+        return ""
+    if error.computed_angles is None:
+        return ", if the angles are exact; there are too many to compute"
+    added = up(error.computed_angles, 2)
+    return f", if the angles are exact; computed ones may add {added} to the state's error"
+
+
+def _coarse(count: int) -> str:
+    return f"{count} coarse estimate{'s' if count > 1 else ''}"
 
 
 def budget(result: Estimate, of: str = "") -> list[Block]:

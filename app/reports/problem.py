@@ -1,5 +1,6 @@
 """The lines of a report that describe the system, its form and its encoding."""
 
+from duhamel.model.linalg.least_squares import ROUNDING_RESIDUAL
 from duhamel.model.linalg.system import LeastSquares
 from duhamel.reports.numbers import near, roughly, size
 from duhamel.results.estimate import Estimate
@@ -47,8 +48,17 @@ def _rank(squares: LeastSquares) -> str:
         )
     if squares.residual is not None:
         parts.append(f"relative residual {near(squares.residual, 3)}")
-    known = "is not" if squares.residual is not None else "need not be"
-    return "; ".join([*parts, f"b {'is' if squares.consistent else known} in the range of A"])
+    return "; ".join([*parts, _range(squares)])
+
+
+def _range(squares: LeastSquares) -> str:
+    if squares.consistent:
+        return "b is in the range of A"
+    if squares.residual is None:
+        return "b need not be in the range of A"
+    if squares.residual <= ROUNDING_RESIDUAL:
+        return "at this accuracy even that may matter, so b is costed as outside the range of A"
+    return "b is not in the range of A"
 
 
 def _scales(result: Estimate) -> str:

@@ -40,7 +40,7 @@ class MeasurementSummary:
     """One measurement of an answer.
 
     Attributes:
-        purpose: "narrowing" the range of the solution norm, or the "answer".
+        purpose: "narrowing" the range of the solution norm, "sizing" the answer, or the "answer".
         runs: How many circuits it is charged for. That is a mean, and includes the chance that a
             wrong measurement before it makes its circuits longer.
         uses: How often one circuit runs the solver's part or its inverse.
@@ -65,6 +65,11 @@ class Readout:
         errors: Terms whose sum is at most the tolerance.
         risks: Terms whose sum bounds the chance of a larger error.
         measurements: In the order in which they run, after any search for the solution norm.
+        answers: How many entries or overlaps share the confidence.
+        allowed_error: The absolute error that is promised, where the scale is known. Of several
+            answers, it is the largest.
+        answer_size: Where it is known, the least answer's magnitude over its usual scale. It is
+            the lower bound that is priced with `relative`, and otherwise an upper bound.
     """
 
     kind: str
@@ -76,15 +81,26 @@ class Readout:
     errors: dict[str, float] = field(default_factory=dict)
     risks: dict[str, float] = field(default_factory=dict)
     measurements: tuple[MeasurementSummary, ...] = ()
+    answers: int = 1
+    relative: bool = False
+    allowed_error: float | None = None
+    answer_size: float | None = None
 
 
 @dataclass(frozen=True)
 class ErrorBudget:
-    """A bound on the 2-norm error of the state, up to a global phase, and its terms."""
+    """A bound on the 2-norm error of the state, up to a global phase, and its terms.
+
+    Attributes:
+        exact_angles: Whether the bound needs angles more exact than those that Duhamel computes.
+        computed_angles: What those could then add to it, or None if they cannot be computed.
+    """
 
     target: float
     bound: float
     terms: dict[str, float]
+    exact_angles: bool = False
+    computed_angles: float | None = None
 
 
 @dataclass(frozen=True)

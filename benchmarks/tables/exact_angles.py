@@ -1,10 +1,7 @@
 """The smallest eps at which each solver's bound covers angles computed in double precision."""
 
 import duhamel
-from duhamel.estimates.assumptions import angle_note
 from duhamel.model.planners import SOLVERS
-from duhamel.model.planning.settings import Settings
-from setups import setup_for
 
 KAPPAS = ("10", "1e3", "1e5")
 
@@ -12,7 +9,7 @@ KAPPAS = ("10", "1e3", "1e5")
 def _cell(solver: str, kappa: float) -> str:
     problem, found = duhamel.Problem.from_bounds(kappa, xi=kappa**0.5), "cannot be built"
     for digits in range(1, 17):
-        if angle_note(setup_for(problem, Settings(solver=solver, eps=10.0**-digits))):
+        if duhamel.estimate(problem, solver=solver, eps=10.0**-digits).error.exact_angles:
             break
         found = f"1e-{digits}"
     return found

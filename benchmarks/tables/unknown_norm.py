@@ -12,6 +12,9 @@ def table() -> str:
     for solver in SOLVERS:
         cells = (per_kappa(solver, kappa, None, {"xi": "unknown"}) for kappa in KAPPAS.values())
         lines.append(f"| `{solver}` | {' | '.join(cells)} |")
+    equal = {"xi": "unknown", "eps": 5e-7, "confidence": 1 - 5e-7}
+    cells = (per_kappa("shortcut", kappa, None, equal) for kappa in KAPPAS.values())
+    lines.append(f"| `shortcut`, at Dalzell's risk | {' | '.join(cells)} |")
     quoted = (quoted_bounds(k, 1e-6, hermitian=True)[-1].queries / k for k in KAPPAS.values())
     lines.append(f"| Dalzell's bound, quoted | {' | '.join(f'{q:.1f}' for q in quoted)} |")
     return "\n".join(lines)

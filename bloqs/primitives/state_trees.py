@@ -2,7 +2,7 @@
 
 As in `PrepareState`, each qubit is rotated by an angle that depends on the qubits before it. Here
 a decision tree selects the angle, and tests only the qubits that the angle depends on.
-docs/derivations/lookups.md has the costs.
+docs/derivations/encodings.md has the costs.
 """
 
 import cmath

@@ -1,6 +1,7 @@
 """The circuits of a read-out's own inputs: the preparation of c, and the encoding of M."""
 
 import functools
+from typing import NamedTuple
 
 from duhamel.bloqs._framework.block import Encoding
 from duhamel.bloqs._framework.routine import Routine
@@ -13,19 +14,33 @@ from duhamel.bloqs.primitives.uniform import PrepareBasisState, prepare_uniform
 from duhamel.model.linalg.matrix import Matrix
 from duhamel.model.planning.bounds import Bounds
 from duhamel.model.planning.settings import Settings
-from duhamel.model.readouts.operands import check_observable, observable_of, reference_of
+from duhamel.model.readouts.operands import (
+    Observable,
+    ObservableScale,
+    centred,
+    check_observable,
+    observable_of,
+    references_of,
+)
 from duhamel.model.readouts.question import Question
 
+#: M is centred only if that lowers the normalisation of its encoding by this factor.
+_WORTH_CENTRING = 0.99
 
-def prepare_reference(bounds: Bounds, settings: Settings) -> Routine:
-    """Takes |0> to c over its norm."""
-    question, n = settings.question, bounds.n_qubits
-    if question.is_black_box:
-        return BlackBoxPreparation(n, *_stated_gates(settings), name="c")
-    if question.kind == "entry":
-        return PrepareBasisState(n, question.number)
-    vector = reference_of(question, bounds).vector
-    return prepare_ones(bounds) if vector is None else prepare_rhs(vector, n)
+
+class EncodedObservable(NamedTuple):
+    """The encoding of `rest`, which is M less a multiple of I, or None for a black box."""
+
+    encoding: Encoding
+    scale: ObservableScale = ObservableScale()
+    rest: Observable | None = None
+
+
+def prepare_references(bounds: Bounds, settings: Settings) -> tuple[Routine, ...]:
+    """For each of the question's answers, the routine that takes |0> to c over its norm."""
+    if settings.question.is_black_box:
+        return (BlackBoxPreparation(bounds.n_qubits, *_stated_gates(settings), name="c"),)
+    return _prepared(settings.question, bounds)
 
 
 def prepare_ones(bounds: Bounds) -> Routine:
@@ -33,21 +48,20 @@ def prepare_ones(bounds: Bounds) -> Routine:
     return prepare_uniform(bounds.dimension, bounds.n_qubits)
 
 
-def encode_observable(bounds: Bounds, settings: Settings) -> Encoding:
+def encode_observable(bounds: Bounds, settings: Settings) -> EncodedObservable:
     """A black box encodes M over its norm, with one ancilla."""
     if settings.question.is_black_box:
-        return BlackBoxEncoding(bounds.n_qubits, 1, False, *_stated_gates(settings), name="M")
+        box = BlackBoxEncoding(bounds.n_qubits, 1, False, *_stated_gates(settings), name="M")
+        return EncodedObservable(box)
     check_observable(settings.question, bounds)
     return _encoded(settings.question, bounds.dimension)
 
 
-def observable_spread(bounds: Bounds, settings: Settings) -> float:
-    """The normalisation of the observable's encoding, over its norm; 1 if there is none."""
-    question = settings.question
-    if question.kind != "observable" or question.is_black_box:
-        return 1.0
-    alpha = float(encode_observable(bounds, settings).alpha)
-    return alpha / observable_of(question, bounds.dimension).least_norm
+def observable_scale(bounds: Bounds, settings: Settings) -> ObservableScale:
+    """How the question's observable is measured, or the defaults if it has none."""
+    if settings.question.kind != "observable":
+        return ObservableScale()
+    return encode_observable(bounds, settings).scale
 
 
 def _stated_gates(settings: Settings) -> tuple[int, int]:
@@ -55,8 +69,30 @@ def _stated_gates(settings: Settings) -> tuple[int, int]:
 
 
 @functools.lru_cache(maxsize=8)
-def _encoded(question: Question, dimension: int) -> Encoding:
-    observable = observable_of(question, dimension)
+def _prepared(question: Question, bounds: Bounds) -> tuple[Routine, ...]:
+    found: list[Routine] = []
+    for c in references_of(question, bounds):
+        if c.vector is not None:
+            found.append(prepare_rhs(c.vector, bounds.n_qubits))
+        elif c.entry is not None:
+            found.append(PrepareBasisState(bounds.n_qubits, c.entry))
+        else:
+            found.append(prepare_ones(bounds))
+    return tuple(found)
+
+
+@functools.lru_cache(maxsize=8)
+def _encoded(question: Question, dimension: int) -> EncodedObservable:
+    whole = observable_of(question, dimension)
+    plain, norm = _encoding(whole), whole.least_norm
+    centre, rest = centred(whole) or (0.0, whole)
+    if rest.norm < norm and (encoding := _encoding(rest)).alpha < _WORTH_CENTRING * plain.alpha:
+        scale = rest.norm / norm, float(encoding.alpha) / rest.norm, centre / rest.norm
+        return EncodedObservable(encoding, ObservableScale(*scale), rest)
+    return EncodedObservable(plain, ObservableScale(spread=float(plain.alpha) / norm), whole)
+
+
+def _encoding(observable: Observable) -> Encoding:
     if observable.paulis is not None:
         return pauli_sum_encoding(observable.paulis)
     matrix = Matrix.zero_padded(observable.matrix(), observable.norm)

@@ -10,6 +10,7 @@ from duhamel.bloqs.algorithms.oracles import Oracles
 from duhamel.bloqs.algorithms.qsvt import GuessAttempt
 from duhamel.bloqs.algorithms.search import search_stages, strategy_stages
 from duhamel.bloqs.algorithms.solver import Solver, assemble_solver
+from duhamel.bloqs.encodings.choose import typical_toffolis
 from duhamel.bloqs.primitives.uniform import PrepareBasisState
 from duhamel.bloqs.readouts.estimation import AmplitudeEstimation, Standalone
 from duhamel.bloqs.readouts.marking import (
@@ -21,7 +22,7 @@ from duhamel.bloqs.readouts.marking import (
     Solution,
     SuccessTest,
 )
-from duhamel.bloqs.readouts.operands import encode_observable, prepare_ones, prepare_reference
+from duhamel.bloqs.readouts.operands import encode_observable, prepare_ones, prepare_references
 from duhamel.bloqs.stage import Stage
 from duhamel.model.attempts.reflection import Projection, Reflection
 from duhamel.model.maths.amplification import Schedule
@@ -56,15 +57,15 @@ def _success(step: ReadoutStep, variant: StepVariant, inputs: CircuitInputs) -> 
 
 def _overlap(step: ReadoutStep, variant: StepVariant, inputs: CircuitInputs) -> Routine:
     reference: Routine = PrepareBasisState(inputs.bounds.n_qubits, variant.entry)
-    if not step.entries:
-        reference = prepare_reference(inputs.bounds, inputs.settings)
+    if inputs.settings.question.is_overlap:
+        reference = prepare_references(inputs.bounds, inputs.settings)[variant.entry]
     offset = step.offset if step.circuit == "offset" else None
     solution = Solution.of(_solver(step, variant, inputs))
     return OverlapTest(solution, reference, _phase(step, variant), offset)
 
 
 def _observable(step: ReadoutStep, variant: StepVariant, inputs: CircuitInputs) -> Routine:
-    encoding = encode_observable(inputs.bounds, inputs.settings)
+    encoding = encode_observable(inputs.bounds, inputs.settings).encoding
     solution = Solution.of(_solver(step, variant, inputs))
     if step.damping != 1:
         bare = AmplitudeAmplification(solution.amplified.attempt, Schedule(0))
@@ -113,17 +114,24 @@ def answer_stages(answer: AnswerPlan, inputs: CircuitInputs) -> tuple[Stage, ...
 
 
 def _stage(priced: PricedStep, inputs: CircuitInputs) -> Stage:
-    """The variants of a step differ only in Clifford gates and in one angle."""
+    """The variants of a step differ in Clifford gates, in one angle, and in the vector c."""
     budget, mixed_budget = priced.step.budgets()
     return Stage(
         name="read-out",
-        circuit=step_circuit(priced.step, StepVariant(), inputs),
+        circuit=step_circuit(priced.step, _dearest_variant(inputs), inputs),
         per_run=0,
         expected_runs=priced.runs,
         expected_filters=priced.filters,
         budget=budget,
         mixed_budget=mixed_budget,
     )
+
+
+def _dearest_variant(inputs: CircuitInputs) -> StepVariant:
+    if not inputs.settings.question.parts:
+        return StepVariant()
+    costs = list(map(typical_toffolis, prepare_references(inputs.bounds, inputs.settings)))
+    return StepVariant(entry=costs.index(max(costs)))
 
 
 def _length(priced: PricedStep) -> float:

@@ -16,6 +16,7 @@ from duhamel.model.checks import in_range
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import binary_scale, clean_matrix, clean_rhs
 from duhamel.model.linalg.equilibration import full_rank_if_scaled
+from duhamel.model.linalg.exact_residual import exact_residual
 from duhamel.model.linalg.inverse import is_hermitian
 from duhamel.model.linalg.matrix import resized
 from duhamel.model.linalg.norms import EPS
@@ -41,6 +42,8 @@ IN_RANGE_CONSTANT = 40 * SLOPE
 #: A larger residual is never put down to rounding: single precision, or six printed digits.
 ROUNDING_RESIDUAL = 1e-5
 _REFINEMENTS = 8
+#: The most non-zeros for which a residual is summed exactly, in about a second.
+_EXACT_ENTRIES = 10**6
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -137,7 +140,7 @@ def least_squares_system(
         notes.append(warning + scaled_form.advice())
 
     onto = found.rank == rows
-    outside = 0.0 if onto else fit.outside
+    outside = 0.0 if onto else _outside(scaled, found, rhs / rhs_scale, fit)
     inverse, least = inverse_norm * scale, size * (1 - error)
     if found.inverse_norm.upper * found.dropped > _LARGEST_DROPPED:
         raise truncation_matters(threshold, "entirely")
@@ -174,6 +177,7 @@ def least_squares_system(
         truncation=TruncationError(SLOPE * strayed / least, IN_RANGE_CONSTANT * in_range),
         range_share=min(fit.reached / length - found.row_space_error, 1.0),
         solution=solution,
+        direction=(fit.solution / size).astype(solution.dtype),
     )
 
 
@@ -235,3 +239,17 @@ def _fit(matrix: sp.csr_array, found: Spectrum, rhs: NDArray) -> _Fit:
         reached=math.sqrt(float(np.sum(abs(forward @ solution) ** 2))),
         residual=distance,
     )
+
+
+def _outside(matrix: sp.csr_array, found: Spectrum, rhs: NDArray, fit: _Fit) -> float:
+    """`fit.outside`, sharpened if it is mostly the rounding of A x.
+
+    b has the same part outside the range as its exact residual, whose own fit rounds far less.
+    """
+    if fit.outside < 2 * fit.residual or matrix.nnz > _EXACT_ENTRIES:
+        return fit.outside
+    x = fit.solution.astype(np.result_type(matrix.dtype, rhs.dtype))
+    rest = exact_residual(matrix, x, rhs)
+    stray = found.dropped * (found.row_space_error + EPS) * float(np.linalg.norm(x))
+    rounding = EPS * float(np.linalg.norm(rest))
+    return min(fit.outside, _fit(matrix, found, rest).outside + stray + rounding)

@@ -76,6 +76,7 @@ class LinearSystem(Matrix):
         certified: Whether both norm bounds are proved, not estimated or taken on trust.
         notes: How the bounds were found, and any change to A, one line each.
         symmetrisation_error: A bound on the relative change in x from making A Hermitian.
+        direction: x / ||x||, if the system was solved to measure it.
         least_squares, truncation, range_share: These are for a `RectangularSystem`.
     """
 
@@ -86,6 +87,7 @@ class LinearSystem(Matrix):
     certified: bool
     notes: tuple[str, ...]
     symmetrisation_error: float = 0.0
+    direction: np.ndarray | None = field(default=None, repr=False)
     least_squares: LeastSquares | None = None
     truncation: TruncationError = field(default_factory=TruncationError)
     range_share: float = 1.0
@@ -114,7 +116,7 @@ class LinearSystem(Matrix):
         xi = positive(xi, "--xi")
         matrix = clean_matrix(matrix)
         rows = matrix.shape[0]
-        notes = []
+        notes, direction = [], None
         rhs = np.ones(rows) if rhs is None else clean_rhs(rhs, rows)
         check_structure(matrix)
 
@@ -137,7 +139,7 @@ class LinearSystem(Matrix):
             forward, backward = _reconciled(
                 scaled, inverse, forward, backward, size / length, residual / length
             )
-            measured = size / length / scale
+            measured, direction = size / length / scale, solution / size
             error = backward.upper * residual / size + (rows + 8) * EPS
             xi, xi_error = choose_xi(xi, measured, error)
             condition_number = forward.estimate * backward.estimate
@@ -172,6 +174,7 @@ class LinearSystem(Matrix):
             condition_number=max(condition_number, 1.0),
             certified={norm_source, source} <= {_CERTIFIED, _CONFIRMED},
             notes=tuple(notes),
+            direction=direction,
             padding=float(np.clip(typical, least, most)),
         )
         return system if system.hermitian else system._settle_asymmetry(symmetrise)

@@ -13,6 +13,8 @@ from duhamel.model.readouts.question import Question, parse_readout
 DEFAULT_EPS = 1e-6
 DEFAULT_TOLERANCE = 1e-2
 TOLERANCE_RANGE = (1e-10, 0.5)
+#: The least tolerance that scaled columns, or a small answer, may leave for a measurement.
+LEAST_TOLERANCE = 1e-12
 #: A circuit that is asked about x must not be told its norm.
 READOUT_XI_FACTOR = 2.0
 REFORMULATE = ("none", "scale", "definite", "best")
@@ -20,6 +22,7 @@ MINIMISE = ("volume", "gates", "qubits")
 SYNTHESIS = ("unmixed", "mixed")
 #: A read-out leaves the solver about this share of its tolerance, or more.
 _LEAST_SOLVER_SHARE = 0.01
+_SIZED = "--readout mean, entry, overlap or observable"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +44,8 @@ class Settings:
     overrides: Mapping[str, float] = field(default_factory=dict)
     readout: Any = "state"
     tolerance: float | None = None
+    relative: bool = False
+    answer_size: float | None = None
     readout_toffolis: int | None = None
     readout_t: int | None = None
     reformulate: str = "none"
@@ -63,6 +68,7 @@ class Settings:
         for name, check, low, high in (
             ("eps", in_range, MIN_EPS, MAX_EPS),
             ("tolerance", in_range, *TOLERANCE_RANGE),
+            ("answer_size", in_range, 1e-300, 1),
             ("xi_factor", in_range, 1, MAX_KAPPA),
             ("readout_toffolis", whole, 0, 1e18),
             ("readout_t", whole, 0, 1e18),
@@ -82,13 +88,18 @@ class Settings:
         return self.question.kind != "state"
 
     @property
+    def is_relative(self) -> bool:
+        """Whether the answer's size must be measured. A norm or a vector is its own scale."""
+        return self.relative and self.question.may_be_small
+
+    @property
     def accuracy(self) -> float:
         """The error that the user allows: the tolerance of a read-out, or the eps of a state."""
         return self.tolerance or self.eps or (DEFAULT_TOLERANCE if self.reads_out else DEFAULT_EPS)
 
     @property
     def least_eps(self) -> float:
-        """About the smallest error that the solver will be asked for."""
+        """About the smallest error that the solver will be asked for, unless `relative`."""
         return self.accuracy * (_LEAST_SOLVER_SHARE if self.reads_out else 1)
 
     @property
@@ -131,5 +142,11 @@ class Settings:
             )
         if not self.reads_out and self.tolerance is not None:
             raise DuhamelError("--tolerance applies only with --readout. A state takes --eps.")
+        if self.relative not in (True, False):
+            raise DuhamelError(f"relative must be True or False, not {self.relative!r}.")
+        if self.relative and self.question.kind in ("state", "samples"):
+            raise DuhamelError(f"--relative applies only with {_SIZED}.")
+        if self.answer_size is not None and not self.question.may_be_small:
+            raise DuhamelError(f"--answer-size applies only with {_SIZED}.")
         if not self.reads_out and (self.readout_toffolis, self.readout_t) != (None, None):
             raise DuhamelError("--readout-toffolis and --readout-t apply only with --readout.")

@@ -32,6 +32,8 @@ class NormEstimate(Measurement):
     down: float
     up: float
 
+    purpose = "narrowing"
+
     def _errors(self, solver: float) -> tuple[tuple[str, float], ...]:
         return ("solver", solver), ("statistics", self.up - 1 - solver)
 

@@ -21,11 +21,12 @@ class Expectation(Measurement):
     """A Hadamard test of M after a success, whose outcomes have the chances p (1 ± m) / 2.
 
     Where the chance p of a success is known well enough, one of the two gives m. Otherwise their
-    ratio does. `spread` is the normalisation of M's encoding over the norm of M.
+    ratio does. The answer is `centre` + `spread` m, as `ObservableScale` explains.
     """
 
     tolerance: float
     spread: float
+    centre: float = 0.0
 
     method = "amplitude estimation on a Hadamard test"
 
@@ -56,6 +57,9 @@ class Expectation(Measurement):
                 )
 
     def estimate(self, step: ReadoutStep, machine: Machine) -> float:
+        return self.centre + self.spread * self._mean_of_block(step, machine)
+
+    def _mean_of_block(self, step: ReadoutStep, machine: Machine) -> float:
         plus = amplitude(machine, step) ** 2
         if step.phases == 1:
             return min(4 * plus / sum(_chances(step.plan)) - 1, 1)

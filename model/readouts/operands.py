@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.matrix import EXPLICIT_QUBITS, norm_bounds, qubits_for
+from duhamel.model.linalg.norms import SVD_ROWS
 from duhamel.model.linalg.paulis import PauliOperator
 from duhamel.model.planning.bounds import Bounds
 from duhamel.model.readouts.question import Question
@@ -23,11 +24,19 @@ class OverlapVector(NamedTuple):
         vector: Its entries, or None for a mean or an entry, which store none, and a black box.
         norm: Its norm.
         own_norm: The norm of the user's c, which differs if the columns of A were scaled.
+        entry: The index, if it is a basis state.
     """
 
     vector: NDArray | None
     norm: float
     own_norm: float
+    entry: int | None = None
+
+    def along(self, x: NDArray) -> complex:
+        """The overlap of x with the unit vector along this one, which is not a black box."""
+        if self.vector is not None:
+            return complex(np.vdot(self.vector / self.norm, x))
+        return complex(x.sum() / math.sqrt(len(x)) if self.entry is None else x[self.entry])
 
     @property
     def real(self) -> bool:
@@ -45,9 +54,34 @@ class Observable(NamedTuple):
     def matrix(self) -> sp.csr_array:
         return self.entries if self.paulis is None else self.paulis.matrix()
 
+    def mean_in(self, vector: NDArray) -> float:
+        """v† M v."""
+        matrix = self.matrix()
+        padded = np.pad(vector, (0, matrix.shape[0] - len(vector)))
+        return float(np.vdot(padded, matrix @ padded).real)
+
+
+class ObservableScale(NamedTuple):
+    """How M is measured: as a multiple of I, which is known, and a rest, which is encoded.
+
+    Attributes:
+        reach: The unit of the measurement over ||M||. It bounds the rest, and is at most 1.
+        spread: The normalisation of the rest's encoding, in that unit.
+        centre: The multiple of I, in that unit.
+    """
+
+    reach: float = 1.0
+    spread: float = 1.0
+    centre: float = 0.0
+
 
 @functools.lru_cache(maxsize=8)
-def reference_of(question: Question, bounds: Bounds) -> OverlapVector:
+def references_of(question: Question, bounds: Bounds) -> tuple[OverlapVector, ...]:
+    """The vector of each of the question's answers."""
+    return tuple(_reference(single, bounds) for single in question.singles)
+
+
+def _reference(question: Question, bounds: Bounds) -> OverlapVector:
     size, vector, weights = bounds.dimension, question.operand, question.weights
     if question.kind == "entry":
         if question.number >= size:
@@ -55,7 +89,8 @@ def reference_of(question: Question, bounds: Bounds) -> OverlapVector:
                 f"The index {question.number} is out of range: x has entries 0 to {size - 1}."
                 + _size_remedy(bounds)
             )
-        return OverlapVector(None, 1.0 if weights is None else float(weights[question.number]), 1.0)
+        norm = 1.0 if weights is None else float(weights[question.number])
+        return OverlapVector(None, norm, 1.0, question.number)
     if question.kind == "mean":
         norm = math.exp(-math.log(size) / 2)
         if weights is None:
@@ -82,9 +117,40 @@ def observable_of(question: Question, dimension: int) -> Observable:
                 f"The observable is {rows:,} x {rows:,}, but x has {dimension:,} entries."
             )
         return Observable(operand, None, *norm_bounds(operand))
-    paulis = _paulis(operand, own)
+    return _of_paulis(_paulis(operand, own))
+
+
+def centred(observable: Observable) -> tuple[float, Observable] | None:
+    """A number m, and M - m I. None if that leaves M as it is, or leaves nothing of it.
+
+    m is the middle of M's spectrum, or a Pauli sum's own multiple of I.
+    """
+    if (paulis := observable.paulis) is not None:
+        terms = dict(zip(paulis.strings, paulis.coefficients, strict=True))
+        centre = terms.pop("I" * paulis.n_qubits, 0).real
+        if not (centre and terms):
+            return None
+        return centre, _of_paulis(PauliOperator(tuple(terms), tuple(terms.values())))
+    matrix = observable.matrix()
+    centre = sum(_spectrum(matrix)) / 2
+    rest = sp.csr_array(matrix - centre * sp.eye_array(matrix.shape[0]))
+    rest.eliminate_zeros()
+    return (centre, Observable(rest, None, *norm_bounds(rest))) if centre and rest.nnz else None
+
+
+def _spectrum(matrix: sp.csr_array) -> tuple[float, float]:
+    """About the least and the greatest eigenvalue, or for a large matrix Gershgorin's bounds."""
+    if matrix.shape[0] <= SVD_ROWS:
+        values = np.linalg.eigvalsh(matrix.toarray())
+        return float(values[0]), float(values[-1])
+    diagonal = matrix.diagonal().real
+    radii = abs(matrix).sum(axis=1) - abs(diagonal)
+    return float((diagonal - radii).min()), float((diagonal + radii).max())
+
+
+def _of_paulis(paulis: PauliOperator) -> Observable:
     bounds = math.hypot(*map(abs, paulis.coefficients)), paulis.norm
-    if len(paulis.strings) > 1 and own <= EXPLICIT_QUBITS:
+    if len(paulis.strings) > 1 and paulis.n_qubits <= EXPLICIT_QUBITS:
         bounds = norm_bounds(paulis.matrix())
     return Observable(None, paulis, *bounds)
 

@@ -10,10 +10,11 @@ from duhamel.model.planners import SOLVERS, make_plan, planner_for
 from duhamel.model.planning.bounds import Access, Bounds
 from duhamel.model.planning.cases import PlannedRange
 from duhamel.model.planning.request import Request
-from duhamel.model.planning.settings import TOLERANCE_RANGE, Settings
+from duhamel.model.planning.settings import LEAST_TOLERANCE, TOLERANCE_RANGE, Settings
 from duhamel.model.queries import QueryPair
-from duhamel.model.readouts.operands import reference_of
-from duhamel.model.readouts.schemes import Norms, PricedStep, Scheme, good_schemes
+from duhamel.model.readouts.operands import ObservableScale, references_of
+from duhamel.model.readouts.relative import RelativeAnswer
+from duhamel.model.readouts.schemes import FAULT_SHARE, Norms, PricedStep, Scheme, good_schemes
 from duhamel.model.readouts.steps import GATE_RISK_SHARE
 from duhamel.model.readouts.table import READOUTS, Goal, ReadoutKind
 
@@ -21,8 +22,6 @@ from duhamel.model.readouts.table import READOUTS, Goal, ReadoutKind
 MAX_CONFIDENCE = 1 - 1e-8
 #: The longest x that can be read whole, so that its cost stays within a double's range.
 _MAX_VECTOR_QUBITS = 256
-#: The least tolerance that a scaling of the columns may leave.
-_LEAST_TOLERANCE = 1e-12
 #: The part of the tolerance that is kept for computing margins and estimates in double precision.
 #: Each takes a few operations, and each operation errs by at most 2^-53 of the answer's scale.
 ROUNDING_ERROR = 64 * 2.0**-53
@@ -40,6 +39,7 @@ class AnswerPlan:
         priced: One for each measurement of the scheme.
         risks: Terms whose sum bounds the chance that the answer misses its tolerance.
         errors: Terms whose sum is at most the tolerance.
+        relative: For a relative tolerance, what runs. `scheme` is then only its dearest run.
     """
 
     told: Request
@@ -50,6 +50,7 @@ class AnswerPlan:
     priced: tuple[PricedStep, ...] = ()
     risks: tuple[tuple[str, float], ...] = ()
     errors: tuple[tuple[str, float], ...] = ()
+    relative: RelativeAnswer | None = None
 
     @property
     def search(self) -> Search | None:
@@ -81,12 +82,18 @@ class AnswerPlan:
 
 
 def plan_answer(
-    bounds: Bounds, settings: Settings, access: Access, planned: PlannedRange, spread: float = 1.0
+    bounds: Bounds,
+    settings: Settings,
+    access: Access,
+    planned: PlannedRange,
+    observable: ObservableScale = ObservableScale(),  # noqa: B008
+    size: tuple[float, float] = (1.0, 1.0),
 ) -> AnswerPlan:
     """Plan the solver and the read-out after it, for one range of xi.
 
     Args:
-        spread: The normalisation of an observable's encoding, over the observable's norm.
+        size: For a relative tolerance, bounds on the least answer over the circuit's own scale.
+            They set the price, and no circuit is given them.
     """
     (request, lift, narrows), risk = planned, 1 - settings.confidence
     told = request.lifted(lift)
@@ -98,9 +105,14 @@ def plan_answer(
         return AnswerPlan(told, strategy.lifted(lift), request.eps)
     kind = READOUTS[settings.question.kind]
     _check(kind, bounds, settings, request)
-    goal, norms = _goal(bounds, settings, request, spread), _norms(bounds, settings, access, told)
-    schemes = good_schemes(kind, goal, request, risk, narrows)
-    scheme = min(schemes, key=lambda each: each.cost(norms))
+    goal = _goal(bounds, settings, request, observable)
+    norms, relative = _norms(bounds, settings, access, told), None
+    if settings.is_relative:
+        relative = RelativeAnswer(kind, goal, request, risk, lift)
+        scheme = _dearest_run(relative, size, norms)
+    else:
+        schemes = good_schemes(kind, goal, request, risk, narrows)
+        scheme = min(schemes, key=lambda each: each.cost(norms))
     if scheme.cost(norms) == math.inf:
         cause = "the parameters that were set" if request.overrides else "the inexact encoding of A"
         raise InapplicableError(
@@ -109,8 +121,10 @@ def plan_answer(
         )
     scheme = replace(scheme, lift=lift)
     priced = scheme.priced(norms)
-    risks, last = _risks(scheme, priced, risk), priced[-1].step
+    risks, last = _risks(scheme, priced, risk, every_run=relative is None), priced[-1].step
     scale = settings.accuracy / (goal.tolerance + ROUNDING_ERROR)
+    if relative is not None:
+        scale *= goal.tolerance / sum(error for _, error in last.errors)
     return AnswerPlan(
         told,
         Strategy(last.plan),
@@ -120,6 +134,7 @@ def plan_answer(
         priced=priced,
         risks=tuple(risks.items()),
         errors=tuple((name, error * scale) for name, error in last.errors if error),
+        relative=relative,
     )
 
 
@@ -148,27 +163,40 @@ def _check(kind: ReadoutKind, bounds: Bounds, settings: Settings, request: Reque
             )
 
 
-def _goal(bounds: Bounds, settings: Settings, request: Request, spread: float) -> Goal:
-    question, tolerance, real = settings.question, settings.accuracy, bounds.real
-    if question.is_overlap:
-        reference = reference_of(question, bounds)
-        real = real and reference.real
-        tolerance *= question.ratio * (reference.own_norm / reference.norm)
-        if tolerance < _LEAST_TOLERANCE:
-            raise InapplicableError(
-                "Scaling the columns leaves too little of the tolerance. Leave --xi out, raise "
-                "--tolerance, or change the units of the unknowns."
-            )
-    tolerance, samples = min(tolerance, TOLERANCE_RANGE[1]) - ROUNDING_ERROR, question.number
+def _goal(
+    bounds: Bounds, settings: Settings, request: Request, observable: ObservableScale
+) -> Goal:
+    question, tolerance = settings.question, settings.accuracy
+    vectors = references_of(question, bounds) if question.is_overlap else ()
+    if not settings.is_relative:  # A share of the answer is the same in any units.
+        if observable.reach < 1:
+            tolerance = (tolerance - ROUNDING_ERROR) / observable.reach
+        tolerance *= question.ratio * min((c.own_norm / c.norm for c in vectors), default=1)
+    if tolerance < LEAST_TOLERANCE:
+        raise InapplicableError(
+            "Scaling the columns leaves too little of the tolerance. Leave --xi out, raise "
+            "--tolerance, or change the units of the unknowns."
+        )
     return Goal(
-        settings.solver,
-        tolerance,
-        real,
-        bounds.dimension,
-        spread,
-        request.xi_high,
-        samples if question.kind == "samples" else 0,
+        solver=settings.solver,
+        tolerance=min(tolerance, TOLERANCE_RANGE[1]) - ROUNDING_ERROR,
+        real=bounds.real and all(c.real for c in vectors),
+        dimension=bounds.dimension,
+        observable=observable,
+        ceiling=request.xi_high,
+        wanted=question.number if question.kind == "samples" else len(question.parts),
     )
+
+
+def _dearest_run(relative: RelativeAnswer, size: tuple[float, float], norms: Norms) -> Scheme:
+    reach = relative.goal.observable.reach
+    if size[0] / reach < relative.least_size:
+        raise InapplicableError(
+            f"The answer may be as small as {size[0]:.2g} of its scale, and at this tolerance "
+            f"--relative reaches {relative.least_size * reach:.2g}. Raise --tolerance, or leave "
+            "--relative out."
+        )
+    return relative.dearest((size[0] / reach, size[1] / reach), norms)
 
 
 def _norms(bounds: Bounds, settings: Settings, access: Access, request: Request) -> Norms:
@@ -179,8 +207,13 @@ def _norms(bounds: Bounds, settings: Settings, access: Access, request: Request)
     return access.alpha * bounds.xi_range[0] / slack, access.alpha * bounds.xi_range[1] * slack
 
 
-def _risks(scheme: Scheme, priced: tuple[PricedStep, ...], risk: float) -> dict[str, float]:
-    *coarse, fine = (entry.step.variants * entry.step.risk for entry in priced)
+def _risks(
+    scheme: Scheme, priced: tuple[PricedStep, ...], risk: float, *, every_run: bool
+) -> dict[str, float]:
+    """Unless `every_run` takes these steps, the risk that they leave belongs to other steps."""
+    *coarse, fine = (entry.step.total_risk for entry in priced)
+    if not every_run:
+        coarse = [risk * (1 - FAULT_SHARE) - scheme.narrowing.search_risk - fine]
     risks = {
         "search": scheme.narrowing.search_risk,
         "narrowing": sum(coarse) * (1 - GATE_RISK_SHARE),

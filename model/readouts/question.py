@@ -15,6 +15,8 @@ from duhamel.model.linalg.arrays import as_numbers, check_size
 
 FORMS = "state, norm, mean, entry:I, overlap:FILE, observable:X, samples:N, vector"
 MAX_SAMPLES = 1e15
+#: The most entries or overlaps in one answer.
+MAX_ANSWERS = 1000
 #: What the inputs record in place of an array that was given in Python.
 IN_MEMORY = "<array>"
 #: An observable may differ from its adjoint by this much of its largest entry.
@@ -37,6 +39,7 @@ class Question:
         weights: If not None, the circuit solves for y, and x is these times y.
         ratio: A lower bound on ||x|| / ||y||.
         digest: Stands for the operand and the weights when questions are compared.
+        parts: If it asks for several entries or overlaps, a question for each.
     """
 
     kind: str = "state"
@@ -47,6 +50,17 @@ class Question:
     weights: NDArray | None = field(default=None, compare=False, repr=False)
     ratio: float = 1.0
     digest: str = field(default="", repr=False)
+    parts: tuple["Question", ...] = field(default=(), repr=False)
+
+    @property
+    def singles(self) -> tuple["Question", ...]:
+        """A question for each answer that this one asks for."""
+        return self.parts or (self,)
+
+    @property
+    def may_be_small(self) -> bool:
+        """Whether the answer can be far smaller than the scale of its tolerance."""
+        return self.is_overlap or self.kind == "observable"
 
     @property
     def is_overlap(self) -> bool:
@@ -55,12 +69,13 @@ class Question:
 
     @property
     def is_black_box(self) -> bool:
-        return self.kind in ("overlap", "observable") and self.operand is None
+        return self.kind in ("overlap", "observable") and self.singles[0].operand is None
 
     def on_scaled(self, weights: NDArray, ratio: float) -> "Question":
         """The same overlap, asked of y, where x is `weights` times y."""
         digest = _digest(self.digest.encode(), weights)
-        return replace(self, weights=weights, ratio=ratio, digest=digest)
+        parts = tuple(part.on_scaled(weights, ratio) for part in self.parts)
+        return replace(self, weights=weights, ratio=ratio, digest=digest, parts=parts)
 
 
 def parse_readout(given: Any) -> Question:
@@ -73,7 +88,9 @@ def parse_readout(given: Any) -> Question:
     kind, argument = split_readout(given)
     if kind in _PLAIN and argument is not None:
         raise DuhamelError(f"The read-out {kind} takes no argument. Write just {kind}.")
-    if kind in ("entry", "samples"):
+    if kind == "entry":
+        return _entries(argument)
+    if kind == "samples":
         return _numbered(kind, argument)
     if kind not in (*_PLAIN, "overlap", "observable"):
         raise DuhamelError(f"Unknown read-out {kind!r}. Choose from: {FORMS}.")
@@ -81,7 +98,7 @@ def parse_readout(given: Any) -> Question:
         return Question(kind, kind)
     if isinstance(argument, str) and not argument:
         raise DuhamelError(f"Name a file after '{kind}:', or write just {kind} for a black box.")
-    return _overlap(argument) if kind == "overlap" else parse_observable(argument)
+    return _overlaps(argument) if kind == "overlap" else parse_observable(argument)
 
 
 def split_readout(given: Any) -> tuple[str, Any]:
@@ -101,6 +118,30 @@ def is_pauli_string(given: Any) -> bool:
     return isinstance(given, str) and bool(re.fullmatch("[IXYZixyz]+", given))
 
 
+def _several(parts: list[Question], text: str) -> Question:
+    return parts[0] if len(parts) == 1 else Question(parts[0].kind, text, parts=tuple(parts))
+
+
+def _check_count(count: int) -> None:
+    if not 1 <= count <= MAX_ANSWERS:
+        raise DuhamelError(
+            f"A read-out takes from 1 to {MAX_ANSWERS:,} entries or overlaps, not {count:,}. "
+            "For all of x, use --readout vector."
+        )
+
+
+def _entries(argument: Any) -> Question:
+    """From an index, a list of them, or a text with commas between them."""
+    if isinstance(argument, str):
+        argument = [text.strip() for text in argument.split(",")]
+    indices = list(argument) if np.iterable(argument) else [argument]
+    _check_count(len(indices))
+    parts = [_numbered("entry", index) for index in indices]
+    if len(set(parts)) < len(parts):
+        raise DuhamelError("An entry is asked for twice. List each index once.")
+    return _several(parts, "entry:" + ",".join(str(part.number) for part in parts))
+
+
 def _numbered(kind: str, argument: Any) -> Question:
     name, low, high = ("index", 0, np.inf) if kind == "entry" else ("number", 1, MAX_SAMPLES)
     if argument is None or isinstance(argument, str):
@@ -115,14 +156,21 @@ def _numbered(kind: str, argument: Any) -> Question:
     return Question(kind, f"{kind}:{number}", number)
 
 
-def _overlap(given: Any) -> Question:
+def _overlaps(given: Any) -> Question:
+    """From one vector c, or from a matrix with one in each column."""
     if sp.issparse(given):
         check_size(given.shape, int(np.prod(given.shape, dtype=float)))
         given = given.toarray()
     array = as_numbers(given, "The vector c")
-    if sum(size != 1 for size in array.shape) > 1:
-        raise DuhamelError(f"The vector c must be one row or one column, not {array.shape}.")
-    vector = array.flatten()
+    if sum(size != 1 for size in array.shape) <= 1:
+        return _overlap(array.flatten())
+    if array.ndim != 2:
+        raise DuhamelError(f"c must be a vector, or a matrix of columns, not {array.shape}.")
+    _check_count(array.shape[1])
+    return _several([_overlap(column.copy()) for column in array.T], f"overlap:{IN_MEMORY}")
+
+
+def _overlap(vector: NDArray) -> Question:
     if not np.isfinite(vector).all():
         raise DuhamelError("The entries of the vector c must be finite.")
     if not vector.any():

@@ -52,15 +52,17 @@ class Scheme:
 
     Attributes:
         lift: The factor by which the range that the solver is told lies above the planned one.
+        earlier: For a relative tolerance, the measurements that find the answer's size first.
     """
 
     narrowing: Narrowing
     last: Measurement
     lift: float = 1.0
+    earlier: tuple[Measurement, ...] = ()
 
     @property
     def measurements(self) -> tuple[Measurement, ...]:
-        return *self.narrowing.estimates, self.last
+        return *self.earlier, *self.narrowing.estimates, self.last
 
     def step(self, measurement: Measurement, low: float | None) -> ReadoutStep:
         """What a measurement runs once xi is known to be `low` or more. None is for the first."""
@@ -71,10 +73,13 @@ class Scheme:
 
     def measure(self, machine: Machine, top: float | None) -> Any:
         """The answer. `top` is that of the range found by the search, if there is one."""
-        low = None if top is None else top / SEARCH_RATIO
+        return self.measure_from(machine, None if top is None else top / SEARCH_RATIO)[0]
+
+    def measure_from(self, machine: Machine, low: float | None) -> tuple[Any, float | None]:
+        """The answer and the least that xi can then be, if it is known to be `low` or more."""
         for each in self.narrowing.estimates:
             low = each.estimate(self.step(each, low), machine) * each.down
-        return self.last.estimate(self.step(self.last, low), machine)
+        return self.last.estimate(self.step(self.last, low), machine), low
 
     def priced(self, norms: Norms, ranges: int = _PRICED_RANGES) -> tuple[PricedStep, ...]:
         """Each measurement at the dearest of so many ranges that hold a norm within these."""
@@ -90,12 +95,12 @@ class Scheme:
             longer = 1 + wrong * max(each.cost() / step.cost() - 1, 0)
             runs, filters = each.expected_runs(step, wrong)
             found.append(PricedStep(step, runs * longer, filters * longer))
-            wrong += step.variants * step.risk
+            wrong += step.total_risk
         return tuple(found)
 
     def cost(self, norms: Norms) -> float:
         """The expected weighted queries for such a norm, or infinity if the goal is not met."""
-        if self.narrowing.cost + self.last.cost() == math.inf:
+        if any(each.cost() == math.inf for each in self.measurements):
             return math.inf
         search, weight = self.narrowing.search, self.last.plans[0].request.b_weight
         steps = self.priced(norms, 1)
@@ -105,11 +110,12 @@ class Scheme:
 
 @functools.lru_cache(maxsize=256)
 def good_schemes(
-    kind: ReadoutKind, goal: Goal, request: Request, risk: float, narrows: bool
+    kind: ReadoutKind, goal: Goal, request: Request, risk: float, narrows: bool, places: int = 3
 ) -> list[Scheme]:
     """The cheapest scheme found for a norm at the bottom, the middle and the top of the range.
 
-    They differ only if a larger norm shortens a measurement.
+    They differ only if a larger norm shortens a measurement. With fewer `places`, the later ones
+    are left out.
     """
 
     @functools.cache
@@ -123,7 +129,7 @@ def good_schemes(
     def ratios(way: Way, norms: Norms) -> Iterator[float]:
         """No narrowing, the way's own guesses, and the best of those corrected by its costs."""
         widest = max(math.log(high / low) / 2, NARROW_ENOUGH)
-        guesses = [_on_grid(min(width, widest)) for width in way.widths(goal)]
+        guesses = [ratio_on_grid(min(width, widest)) for width in way.widths(goal)]
         best = min(guesses, key=lambda ratio: scheme(way, ratio, first_share).cost(norms))
         yield from (math.inf, best, _balanced(scheme(way, best, first_share), best, norms))
 
@@ -136,8 +142,8 @@ def good_schemes(
     first_share, low, high = _NARROWING_SHARES[0], request.xi_low, request.xi_high
     if not narrows:
         return [scheme(way, math.inf, first_share) for way in kind.ways]
-    places = dict.fromkeys((low, math.sqrt(low) * math.sqrt(high), high))
-    return [cheapest((xi, xi)) for xi in places]
+    norms = dict.fromkeys((low, math.sqrt(low) * math.sqrt(high), high)[:places])
+    return [cheapest((xi, xi)) for xi in norms]
 
 
 def _balanced(scheme: Scheme, ratio: float, norms: Norms) -> float:
@@ -147,10 +153,10 @@ def _balanced(scheme: Scheme, ratio: float, norms: Norms) -> float:
         return ratio
     width = math.log(ratio)
     best = math.sqrt(width * narrowing / (scheme.cost(norms) - narrowing))
-    return _on_grid(max(best, min(width, NARROW_ENOUGH)))
+    return ratio_on_grid(max(best, min(width, NARROW_ENOUGH)))
 
 
-def _on_grid(width: float) -> float:
+def ratio_on_grid(width: float) -> float:
     """The ratio whose logarithm is nearest to `width`, on a grid with steps of a factor sqrt(2).
 
     The grid holds `SEARCH_RATIO`, and lets different schemes share their plans.

@@ -27,8 +27,10 @@ class ReadoutStep:
     Attributes:
         plan: The solver's part of the circuit.
         phases: How many variants there are that differ in a phase or a sign: 1 or 2.
-        entries: If not 0, there is a variant for each of this many entries of x.
+        entries: If not 0, there is a variant for each of this many entries of x, or overlaps.
         error, risk: The error in θ that each estimation may pass, with this probability.
+        mean_square: A limit on `PhaseWindow.mean_square`, if the errors are summed in squares.
+        joint_risk: The chance that this sum is too large, although no estimation passes `error`.
         runs: How often each variant runs, on average, if there is no estimation.
         offset: What the `offset` circuit adds to an overlap.
         damping: A factor on the attempt's amplitude, which `plan.amplitude` includes.
@@ -42,6 +44,8 @@ class ReadoutStep:
     entries: int = 0
     error: float | None = None
     risk: float = 0.0
+    mean_square: float = 1.0
+    joint_risk: float = 0.0
     runs: float = 1
     offset: float = 0.0
     damping: float = 1.0
@@ -53,9 +57,13 @@ class ReadoutStep:
         return self.phases * (self.entries or 1)
 
     @property
+    def total_risk(self) -> float:
+        return self.variants * self.risk + self.joint_risk
+
+    @property
     def window(self) -> PhaseWindow:
         assert self.error is not None
-        return least_window(self.error, self._window_risk)
+        return least_window(self.error, self._window_risk, self.mean_square)
 
     def budgets(self) -> tuple[float, float]:
         """How far the gates may move the circuit: as a unitary, and under mixed synthesis."""
@@ -110,7 +118,7 @@ class ReadoutStep:
 
 
 class StepVariant(NamedTuple):
-    """One of a step's circuits: the second phase or sign, and an entry of x."""
+    """One of a step's circuits: the second phase or sign, and an entry or an overlap."""
 
     second: bool = False
     entry: int = 0
@@ -151,6 +159,8 @@ class Measurement(abc.ABC):
 
     #: How reports describe it.
     method: ClassVar[str]
+    #: What it is for, if it is not the last.
+    purpose: ClassVar[str] = "sizing"
 
     @property
     def ratio(self) -> float:
@@ -163,7 +173,7 @@ class Measurement(abc.ABC):
 
     @abc.abstractmethod
     def estimate(self, step: ReadoutStep, machine: Machine) -> Any:
-        """The value, for a unit b and c and for encodings of normalisation 1."""
+        """The value, for a unit b and c, an A of normalisation 1 and an observable of scale 1."""
 
     @functools.cached_property
     def lowest_step(self) -> ReadoutStep | None:

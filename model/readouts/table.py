@@ -6,10 +6,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from duhamel.model.planners import SOLVERS
+from duhamel.model.planning.plan import Plan
 from duhamel.model.planning.request import Request
 from duhamel.model.readouts.norms import norm_by_attempt, norm_by_probe
 from duhamel.model.readouts.observables import Expectation
-from duhamel.model.readouts.overlaps import Overlap
+from duhamel.model.readouts.operands import ObservableScale
+from duhamel.model.readouts.overlaps import AllEntries, Overlap
 from duhamel.model.readouts.repetition import Samples, Tomography
 from duhamel.model.readouts.solver_plans import (
     NARROW_ENOUGH,
@@ -27,18 +29,19 @@ class Goal(NamedTuple):
 
     Attributes:
         real: Whether the answer is known to be real.
-        spread: The normalisation of an observable's encoding, over the observable's norm.
         ceiling: The largest that the solution norm can be.
-        samples: How many are wanted.
+        wanted: How many samples are wanted, or overlaps if there are several.
+        size: A bound on the answer over its scale.
     """
 
     solver: str
     tolerance: float
     real: bool
     dimension: int
-    spread: float
+    observable: ObservableScale
     ceiling: float
-    samples: int
+    wanted: int
+    size: float = 1.0
 
 
 class Way(NamedTuple):
@@ -80,14 +83,20 @@ def _norm(goal: Goal, request: Request, risk: float) -> Measurement:
     return norm_by_probe(goal.solver, request, *limits, risk)
 
 
-def _overlap(goal: Goal, request: Request, risk: float, entries: int = 0) -> Measurement:
+def _overlap_plans(goal: Goal, request: Request) -> tuple[Plan, ...]:
     asked = with_bias(replace(request, amplified=False), best_bias(goal.tolerance))
-    plans = vector_plans(goal.solver, asked, goal.ceiling)
-    return Overlap(plans, risk, goal.tolerance, goal.real, entries)
+    return vector_plans(goal.solver, asked, goal.ceiling)
+
+
+def _overlap(goal: Goal, request: Request, risk: float) -> Measurement:
+    plans = _overlap_plans(goal, request)
+    return Overlap(plans, risk, goal.tolerance, goal.real, goal.wanted, goal.size)
 
 
 def _entries(goal: Goal, request: Request, risk: float) -> Measurement:
-    return _overlap(goal, request, risk, goal.dimension)
+    return AllEntries(
+        _overlap_plans(goal, request), risk, goal.tolerance, goal.real, goal.dimension
+    )
 
 
 def _tomography(goal: Goal, request: Request, risk: float) -> Measurement:
@@ -102,14 +111,14 @@ def _observable(goal: Goal, request: Request, risk: float) -> Measurement:
     asked = with_bias(request, best_bias(goal.tolerance) / 2)
     plans = solver_plans(goal.solver, asked, goal.ceiling)
     if SOLVERS[goal.solver].guesses:  # A finer reflection also pins down its chance of success.
-        finer = with_bias(request, asked.eps / (2 * goal.spread))
+        finer = with_bias(request, asked.eps / (2 * goal.observable.spread))
         plans += (reflection_plan(goal.solver, finer),)
-    return Expectation(plans, risk, goal.tolerance, goal.spread)
+    return Expectation(plans, risk, goal.tolerance, goal.observable.spread, goal.observable.centre)
 
 
 def _samples(goal: Goal, request: Request, risk: float) -> Measurement:
     plans = solver_plans(goal.solver, with_bias(request, goal.tolerance), goal.ceiling)
-    return Samples(plans, risk, goal.tolerance, goal.samples)
+    return Samples(plans, risk, goal.tolerance, goal.wanted)
 
 
 def _widths(goal: Goal, repeats: float = 1) -> Sequence[float]:
@@ -123,10 +132,10 @@ def _widths(goal: Goal, repeats: float = 1) -> Sequence[float]:
 
 
 def _overlap_widths(goal: Goal, repeats: float = 1) -> Sequence[float]:
-    """A reflection needs the norm itself to within the tolerance."""
+    """A reflection needs the norm itself to within the tolerance over the answer's size."""
     if SOLVERS[goal.solver].linear:
         return _widths(goal, repeats)
-    widest = goal.tolerance * max(repeats**-0.5, NARROW_ENOUGH)
+    widest = goal.tolerance / goal.size * max(repeats**-0.5, NARROW_ENOUGH)
     return _span(widest / 4, 2 * widest)
 
 
@@ -141,12 +150,12 @@ def _span(least: float, most: float) -> Sequence[float]:
     return [least * 2 ** (k / 2) for k in range(round(2 * math.log2(most / least)) + 1)]
 
 
-_OVERLAP = (Way(_overlap, _overlap_widths, "hadamard"),)
+_OVERLAP = (Way(_overlap, lambda goal: _overlap_widths(goal, goal.wanted or 1), "hadamard"),)
 _VECTOR = (
     Way(_entries, lambda goal: _overlap_widths(goal, goal.dimension**1.5), "hadamard", True),
     Way(_tomography, lambda goal: [goal.tolerance / 8], "interference"),
 )
-_SAMPLES = (Way(_samples, lambda goal: _widths(goal, goal.samples * goal.tolerance / 16), "state"),)
+_SAMPLES = (Way(_samples, lambda goal: _widths(goal, goal.wanted * goal.tolerance / 16), "state"),)
 
 READOUTS = {
     "norm": ReadoutKind((Way(_norm, _widths, "success"),), "||x||"),

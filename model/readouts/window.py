@@ -25,6 +25,8 @@ MIN_RISK = 1e-12
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 #: Outcomes are drawn from the nearest outwards, at first this many at a time.
 _FIRST_CHUNK = 128
+#: The lag of `mean_square`, times the error. Its bound is then under 1% too high within the band.
+_LAG = 0.15
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,17 @@ class PhaseWindow:
         inside = band - step * np.arange(1, math.ceil(2 * band / step - 1e-9))
         return 1 - math.fsum(self._probabilities(inside)) + _ROUNDING
 
+    def mean_square(self) -> float:
+        """A bound on the mean of (error in θ / `error`)², where a miss counts as 0.
+
+        In the band, the square is below (1 - cos kφ) / (1 - cos 2k error) for the phase error φ.
+        The mean of cos kφ is the window's overlap with itself k steps later, whatever θ is.
+        """
+        (frequencies, coefficients), k = self._waves, max(round(_LAG / self.error), 1)
+        sums = self._dirichlet(frequencies[:, None] - frequencies, max(self.points - k, 0))
+        overlap = coefficients @ (sums * np.cos((frequencies[:, None] + frequencies) * k / 2))
+        return (1 - overlap @ coefficients + _ROUNDING) / (1 - math.cos(2 * k * self.error))
+
     def draw(self, theta: float, rng: np.random.Generator) -> int:
         """An outcome from the exact distribution, for either sign of the phases."""
         centre, left = theta / math.pi * self.grid, rng.random()
@@ -101,10 +114,10 @@ class PhaseWindow:
         coefficients = (coefficients + coefficients[::-1]) * np.sign(coefficients.sum())
         return frequencies, coefficients / math.sqrt(coefficients @ gram @ coefficients)
 
-    def _dirichlet(self, phases: NDArray) -> NDArray:
-        """The sum of exp(i phase (m - uses / 2)) over the clock."""
+    def _dirichlet(self, phases: NDArray, points: int | None = None) -> NDArray:
+        """The sum of exp(i phase t) over the clock's times t, or so many, centred on 0."""
         halves = np.where(phases == 0, 1e-150, phases / 2)
-        return np.sin(self.points * halves) / np.sin(halves)
+        return np.sin((self.points if points is None else points) * halves) / np.sin(halves)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -121,14 +134,24 @@ def uses_about(error: float, risk: float) -> float:
     return max(_bandwidth(risk) / min(error, MAX_ERROR), 3)
 
 
+def mean_square_about(risk: float) -> float:
+    """What a window for this risk has as its `mean_square`, or a few percent more."""
+    return 1 / (2 * _bandwidth(risk) - 0.5)
+
+
 @functools.lru_cache(maxsize=1024)
-def least_window(error: float, risk: float) -> PhaseWindow:
-    """The shortest window, to 0.1%, that errs by over `error` with probability `risk` at most."""
+def least_window(error: float, risk: float, mean_square: float = 1.0) -> PhaseWindow:
+    """The shortest window, to 0.1%, that errs by over `error` with probability `risk` at most.
+
+    Its `mean_square` is also within the one given.
+    """
     assert risk >= MIN_RISK
     error = min(error, MAX_ERROR)
 
     def enough(rounds: int) -> bool:
-        return PhaseWindow(2 * rounds + 1, error).miss_probability() <= risk
+        window = PhaseWindow(2 * rounds + 1, error)
+        narrow = mean_square == 1 or window.mean_square() <= mean_square
+        return narrow and window.miss_probability() <= risk
 
     guess = uses_about(error, risk) / 2
     low, high = math.floor(0.6 * guess), math.ceil(1.05 * guess)

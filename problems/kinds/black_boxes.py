@@ -58,6 +58,10 @@ class BlackBoxes(StatedKind):
         return f"{note} The gates of {' and '.join(self.unpriced)} are LEFT OUT: give {flags}."
 
     @property
+    def rhs_norm(self) -> float:
+        return 1.0
+
+    @property
     def norm(self) -> float:
         return 1.0
 

@@ -149,6 +149,10 @@ class FiniteElements(Kind):
     def arrays(self) -> tuple[sp.csr_array, NDArray]:
         return self.grid.matrix(), self.grid.rhs()
 
+    @property
+    def rhs_norm(self) -> float:
+        return self.grid.rhs_norm
+
     def classical(self, readout: str, accuracy: float) -> ClassicalCost:
         if readout in grids.COARSE_READOUTS:
             grid = grids.coarsest(self.grid, readout, accuracy)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+import scipy.linalg
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
@@ -26,7 +27,10 @@ if TYPE_CHECKING:
 TIDYING_SHARE = 0.05
 #: The share that dropped singular values may take. Rounded up, it stays under half.
 _TRUNCATION_SHARE = 0.2
-_OUTSIDE_THE_RANGE = "b is in the range of A only up to rounding, which matters at this accuracy."
+_OUTSIDE_THE_RANGE = (
+    "b is in the range of A only up to rounding, whose effect on x is bounded by {:.1e}. A state "
+    "with an eps of {:.1e} or more would count it as inside, which can cost far less."
+)
 
 Arrays = tuple[sp.csr_array, NDArray]
 
@@ -80,6 +84,13 @@ class StoredMatrix(Kind):
 
     def stored_arrays(self) -> Arrays:
         return self.given or self.system.unpadded()
+
+    @property
+    def rhs_norm(self) -> float:
+        return float(scipy.linalg.norm(self.system.rhs))
+
+    def solved(self, most_rows: int) -> LinearSystem:
+        return self.system
 
     def as_least_squares(self, threshold: float | None) -> Self:
         """The matrix is measured again only if its rank may change."""
@@ -151,7 +162,9 @@ class StoredMatrix(Kind):
         assert self.least_squares is not None
         system = replace(self.system, least_squares=replace(self.least_squares, consistent=False))
         measured = replace(self, **_fields_of(system, None))
-        return replace(measured, notes=(*self.notes, _OUTSIDE_THE_RANGE))
+        effect = self.system.truncation.in_range
+        note = _OUTSIDE_THE_RANGE.format(effect, 1.05 * effect / TIDYING_SHARE)
+        return replace(measured, notes=(*self.notes, note))
 
 
 def _fields_of(system: LinearSystem, squares: LeastSquares | None) -> dict[str, Any]:

@@ -36,6 +36,10 @@ class UserBloqs(StatedKind):
         return adapt_preparation(self.rhs, self.bounds.n_qubits)
 
     @property
+    def rhs_norm(self) -> float:
+        return 1.0
+
+    @property
     def norm(self) -> float:
         return float(self.encoding.alpha)
 

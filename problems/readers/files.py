@@ -85,6 +85,12 @@ def read_vector(path: Path) -> np.ndarray:
         return _vector(_open(path, vector=True)[0])
 
 
+def read_columns(path: Path) -> Array:
+    """One vector, as `read_vector` reads it, or a table with a vector in each column."""
+    with _errors_naming(path):
+        return _read(_open(path, vector=True)[0])
+
+
 @contextmanager
 def _errors_naming(path: Path) -> Iterator[None]:
     try:

@@ -25,6 +25,7 @@ from duhamel.model.linalg.equilibration import (
 from duhamel.model.linalg.inverse import band_order
 from duhamel.model.linalg.system import XI_TOLERANCE
 from duhamel.model.planning.request import MAX_KAPPA
+from duhamel.problems.answers import least_eps
 from duhamel.problems.kind import Kind, needs_entries
 from duhamel.problems.kinds.matrix import TIDYING_SHARE, Arrays, StoredMatrix
 from duhamel.problems.reformulations.definite import QUICK_ENTRIES, QUICK_ROWS
@@ -106,7 +107,7 @@ def _form(form: Form, rule: ScalingRule) -> Form:
     """The scaled system, with xi and the question converted to its units."""
     given, settings = form
     scaled = _scaled(given, rule, exact=False)
-    if scaled.system.symmetrisation_error > TIDYING_SHARE * settings.least_eps:
+    if scaled.system.symmetrisation_error > TIDYING_SHARE * least_eps(given, settings):
         scaled = _scaled(given, rule, exact=True)
     assert scaled.scaling is not None and scaled.bounds.xi_range is not None
     # xi is a norm over that of b, and b has been scaled.

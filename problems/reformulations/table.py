@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from duhamel.model.errors import DuhamelError
 from duhamel.model.planning.settings import Settings
+from duhamel.problems.answers import least_eps
 from duhamel.problems.kind import Kind
 from duhamel.problems.reformulations import scale
 from duhamel.problems.reformulations.form import Form, check_invertible
@@ -43,7 +44,7 @@ REFORMULATIONS = {
 
 def forms(kind: Kind, settings: Settings) -> list[Form]:
     """Each form that `settings.reformulate` asks to have costed. For "best", `none` is first."""
-    given, name = Form(kind.accurate_to(settings.least_eps), settings), settings.reformulate
+    given, name = Form(kind.accurate_to(least_eps(kind, settings)), settings), settings.reformulate
     # A matrix that is singular as given was scaled when it was read, and has only scaled forms.
     found = [given] if kind.reformulation is None else scale.scaled_forms(given)
     if name == "best":
@@ -55,7 +56,7 @@ def forms(kind: Kind, settings: Settings) -> list[Form]:
 
 def quick_forms(kind: Kind, settings: Settings) -> list[Form]:
     """The other forms that are quick to find, and may halve the cost."""
-    given = Form(kind.accurate_to(settings.least_eps), settings)
+    given = Form(kind.accurate_to(least_eps(kind, settings)), settings)
     return _combinations([given], quickly=True)[1:]
 
 

@@ -141,7 +141,7 @@ def test_a_huge_system_stores_no_vector(readout):
         ({"readout": ("overlap", [1, 2])}, "c has 2 entries, but x has 3"),
         ({"readout": ("overlap", [0, 0, 0])}, "c is zero"),
         ({"readout": ("overlap", [0, np.nan, 0])}, "finite"),
-        ({"readout": ("overlap", np.eye(3))}, "one row or one column"),
+        ({"readout": ("overlap", np.ones((3, 2, 2)))}, "a matrix of columns"),
         ({"readout": ("observable", np.eye(2))}, "is 2 x 2, but x has 3"),
         ({"readout": ("observable", np.ones((3, 2)))}, "square"),
         ({"readout": ("observable", np.triu(np.ones((3, 3))))}, "not Hermitian"),
@@ -171,7 +171,7 @@ def test_a_bad_question_is_refused_with_its_cause(options, cause):
     [
         ("--example spd2", "overlap:f.csv", "1\n2\n3\n", "c has 3 entries, but x has 2.$"),
         ("--example spd2", "overlap:f.csv", "0\n0\n", "c is zero"),
-        ("--example spd2", "overlap:f.csv", "1 2\n3 4\n", "one row or one column"),
+        ("--example spd2", "overlap:f.csv", "1 0\n3 0\n", "c is zero"),
         ("--example spd2", "observable:f.csv", "1,2\n3,4\n", "not Hermitian"),
         ("--example spd2", "observable:f.csv", "1\n2\n", "square"),
         ("--kappa 10", "overlap:f.csv", "1\n2\n", "c has 2 entries.*--n-qubits"),
@@ -209,7 +209,7 @@ def test_what_cannot_be_simulated_is_refused(options, cause):
 
 def test_the_report_leads_with_the_answer(cli, tmp_path):
     out = cli("estimate --kappa 1e4 --xi 100 --solver best --readout norm").out
-    assert out.startswith("The norm of x to 1%, at 99% confidence, takes ")
+    assert out.startswith("The norm of x to 1% of itself, at 99% confidence, takes ")
     assert "longest run" in out and "shortcut" in out
     assert re.search(r"one run that uses the solver [\d,]+ times", " ".join(out.split()))
     (tmp_path / "c.csv").write_text("1\n-2\n")
@@ -226,7 +226,7 @@ def test_an_error_is_stated_without_a_c_that_was_never_given(readout, unit):
 def test_an_estimate_s_page_gives_the_budget():
     cost = duhamel.estimate(BOUNDS, solver="qsvt", readout="samples:20", confidence=0.975)
     page = cost.report("markdown")
-    assert "Drawing 20 samples from x to 1%, at 97.5% confidence" in page
+    assert "Drawing 20 samples from x to 1% in total variation, at 97.5% confidence" in page
     assert "logical faults" in page and "in total variation" in page
 
 
@@ -238,5 +238,5 @@ def test_a_measured_answer_is_saved_and_shown_in_every_format(readout, tmp_path)
     assert np.array_equal(loaded.readout.value, ran.readout.value)
     for format in FORMATS:
         assert loaded.report(format) == ran.report(format) or format not in ("json", "csv", "table")
-    assert "within the tolerance of 0.01" in " ".join(str(ran).split())
+    assert re.search("within .*the tolerance of 1%", " ".join(str(ran).split()))
     assert (len(ran.to_dict()["readout"]["value"]) == 2) if "entry" in readout else True

@@ -18,7 +18,7 @@ from duhamel.model.formulas.definite import DEFINITE_FORMS
 from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.planners import make_plan
 from duhamel.model.planning.request import Request
-from duhamel.problems.kinds.stencil import Stencil
+from duhamel.problems.kinds.stencil_bounds import Stencil
 from setups import encode_definite, encode_grid, solver_of
 from support import assert_forms, block
 

@@ -8,7 +8,7 @@ from scipy.linalg import block_diag, toeplitz
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs.primitives.precision import with_bits
 from duhamel.model.linalg.system import LinearSystem
-from duhamel.problems.kinds.stencil import Stencil
+from duhamel.problems.kinds.stencil_bounds import Stencil
 from setups import encode
 from support import assert_counts, assert_forms, block, unitary
 

@@ -18,7 +18,7 @@ from duhamel.bloqs.primitives.precision import with_bits
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.paulis import PauliOperator
 from duhamel.model.linalg.system import LinearSystem
-from duhamel.problems.kinds.stencil import Stencil
+from duhamel.problems.kinds.stencil_bounds import Stencil
 from duhamel.problems.readers.files import read_matrix
 from setups import encode, encode_grid
 from support import SparseState, action_unitary, assert_counts, assert_forms, block, unitary

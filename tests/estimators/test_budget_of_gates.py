@@ -9,7 +9,6 @@ import pytest
 import duhamel
 from duhamel import Problem
 from duhamel.bloqs._framework.counts import count
-from duhamel.estimates.assumptions import angle_note
 from duhamel.model.maths.chebyshev import chebyshev_coefficients
 from duhamel.model.phases import ANGLE_ERROR, doubled_angles, gqsp_angles, qsvt_phases
 from duhamel.model.planners import SOLVERS, make_plan
@@ -77,7 +76,7 @@ def test_the_line_for_angles_holds_down_to_where_the_report_gives_it_up():
     setups = (setup_of(400, 1, solver="qsvt", precondition="off", eps=eps) for eps in targets)
     last = None
     for setup in setups:
-        if angle_note(setup):
+        if setup.angle_loss() > setup.strategy.plan.error_terms["angles"]:
             break
         last = setup
     plan = last.strategy.plan
@@ -135,9 +134,20 @@ def test_a_circuit_in_cirq_is_within_the_loss_that_the_report_states(solver):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_the_report_says_when_the_phases_are_out_of_reach(solver):
-    line = angle_note(setup_of(1e7, 100, solver=solver))
+    cost = duhamel.estimate(Problem.from_bounds(1e7, xi=100), solver=solver)
+    line = " ".join(str(cost).split())
+    assert "(eps 1e-6), if the angles are exact; there are too many to compute" in line
     assert "cannot be built" in line
     assert ("Plain GQSP" in line) == SOLVERS[solver].evolves
+
+
+def test_the_line_for_the_error_says_what_computed_angles_may_add():
+    cost = duhamel.estimate(Problem.from_bounds(1e6), solver="qsvt", reformulate="definite")
+    assert cost.error.exact_angles and cost.error.computed_angles > cost.error.target
+    assert "(eps 1e-6), if the angles are exact; computed ones may add" in " ".join(
+        str(cost).split()
+    )
+    assert "angles are exact" not in str(duhamel.estimate(Problem.from_bounds(10), solver="qsvt"))
 
 
 def test_the_plain_gqsp_figure_is_that_of_its_own_estimate():

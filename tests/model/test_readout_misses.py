@@ -125,8 +125,8 @@ def test_the_risk_holds_and_a_window_a_fifth_shorter_would_break_it(
     *coarse, fine = (worst_miss(*pair) for pair in pairs)
     assert fine <= risks["statistics"] and 0 < sum(coarse) <= risks["narrowing"]
 
-    def shorter(error, risk):
-        window = least_window(error, risk)
+    def shorter(*limits):
+        window = least_window(*limits)
         return replace(window, uses=int(0.4 * window.uses) * 2 + 1)
 
     monkeypatch.setattr(steps, "least_window", shorter)

@@ -16,7 +16,7 @@ from duhamel.model.linalg.inverse import band_order
 from duhamel.model.planning.settings import Settings
 from duhamel.problems.classical import elimination
 from duhamel.problems.kinds.elements import Elements
-from duhamel.problems.kinds.stencil import Stencil
+from duhamel.problems.kinds.stencil_bounds import Stencil
 from elements_assembly import assembled_integral
 
 

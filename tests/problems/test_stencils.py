@@ -2,10 +2,13 @@ import math
 
 import numpy as np
 import pytest
+from scipy.fft import dstn, idstn
 from scipy.linalg import solve_banded
+from scipy.sparse.linalg import spsolve
 
 from duhamel.model.errors import DuhamelError
-from duhamel.problems.kinds.stencil import FiniteDifferences, Stencil
+from duhamel.problems.kinds.stencil import FiniteDifferences
+from duhamel.problems.kinds.stencil_bounds import Stencil
 
 
 @pytest.mark.parametrize("peclet", [0, 1e-3, 1, 10, 100, 1e12])
@@ -68,3 +71,26 @@ def test_convection_is_differenced_upwind():
 def test_bad_parameters(arguments, name):
     with pytest.raises(DuhamelError, match=f"^{name}.* must be"):
         Stencil(*arguments)
+
+
+@pytest.mark.parametrize(
+    "grid", [(1, 6, 0), (2, 4, 0), (3, 3, 0), (1, 12, 0), (2, 4, 30), (3, 2, 1)]
+)
+def test_entries_and_the_mean_are_within_their_bounds(grid):
+    grid = Stencil(*grid)
+    size = grid.points**grid.dim
+    x = spsolve(grid.matrix(), np.ones(size))
+    for index in (None, 0, size // 3, size // 2 + grid.points // 2 - 1, size - 1):
+        low, high = grid.value_range(index)
+        assert 0 < low <= (x.mean() if index is None else x[index]) <= high
+        assert high < 1.001 * low or not grid.hermitian
+
+
+def test_the_bounds_hold_on_a_grid_with_more_sines_than_are_kept():
+    grid = Stencil(2, 11)
+    rates = 4 * np.sin(np.pi * np.arange(1, 2049) / 4098) ** 2
+    x = idstn(dstn(np.ones((2048, 2048)), 1) / np.add.outer(rates, rates), 1).ravel()
+    for index in (0, 5, 2048 * 9 + 700, 2048 * 1024 + 1024):
+        low, high = grid.value_range(index)
+        assert 0 < low <= x[index] <= high
+    assert high < 1.001 * low

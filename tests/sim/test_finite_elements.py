@@ -9,7 +9,7 @@ from scipy.sparse.linalg import spsolve
 
 import duhamel
 from duhamel.model.planners import SOLVERS
-from duhamel.problems.kinds.stencil import Stencil
+from duhamel.problems.kinds.stencil_bounds import Stencil
 from duhamel.sim.measurement import state_distance
 from elements_assembly import assembled_integral
 

@@ -79,4 +79,7 @@ def _guarantees(result: Comparison) -> Table:
         for row in result.rows
     ]
     header = ("solver", "method", "error at most", "success at least")
-    return Table("Methods and guarantees", header, rows, "Success is that of one run.", (0, 1))
+    note = "Success is that of one run."
+    if ideal := [row.solver for row in result.rows if row.error.exact_angles]:
+        note += f" For {', '.join(ideal)}, the error needs more exact angles than Duhamel computes."
+    return Table("Methods and guarantees", header, rows, note, (0, 1))

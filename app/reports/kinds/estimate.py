@@ -91,7 +91,8 @@ def headline(result: Estimate) -> str:
         answer += f"{retries}. It is {INFEASIBLE} on this hardware."
     if result.error.bound > result.error.target:
         answer += " Its error bound exceeds eps."
-    return f"{answer} {without_oracles(result)}".rstrip()
+    sentences = answer, answers.lost_in_the_error(result.readout), without_oracles(result)
+    return " ".join(filter(None, sentences))
 
 
 def _summary(result: Estimate) -> list[tuple[str, str]]:
@@ -103,6 +104,7 @@ def _summary(result: Estimate) -> list[tuple[str, str]]:
         unit = "an answer" if physical.answer_failure_probability else "a run"
         machine = f"distance {physical.code_distance}, {factories}, fault risk {risk} {unit}"
     bound = f"at most {up_within(error.bound, error.target)} (eps {exact(error.target)})"
+    bound += answers.angle_proviso(result)
     chance = down(result.success_probability)
     return [
         ("Machine", f"{result.inputs['hardware']['name']}: {machine}"),
@@ -190,6 +192,7 @@ def error_budget(result: Estimate, of: str = "") -> Table:
     totals = [("bound", up_within(error.bound, error.target)), ("target eps", exact(error.target))]
     mixed = result.inputs["synthesis"] == "mixed" and result.readout.kind == "state"
     measure = "in trace distance" if mixed else "in the 2-norm, up to a global phase"
+    measure += answers.angle_proviso(result)
     note = f"The terms sum to a bound on the error of the state, {measure}."
     return Table(
         f"Error budget{of}", ("source", "error at most"), in_columns([*terms, *totals]), note

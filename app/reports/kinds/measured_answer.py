@@ -8,7 +8,7 @@ import numpy as np
 from duhamel.reports import answers
 from duhamel.reports.document import Block, Detail, Document, Facts, Notes, Table
 from duhamel.reports.kinds import estimate
-from duhamel.reports.numbers import exact, in_full, near, up_within
+from duhamel.reports.numbers import exact, in_full, near, up, up_within
 from duhamel.reports.problem import describe_problem
 from duhamel.reports.provenance import provenance
 from duhamel.results.estimate import Estimate
@@ -16,8 +16,6 @@ from duhamel.results.simulation import Simulation
 from duhamel.sim.answers import Measured
 
 _ROWS_ON_SCREEN, _ROWS_ON_PAGE = 8, 32
-#: The read-outs whose answer has many entries.
-_LISTS = ("samples", "vector")
 
 
 def document(result: Simulation, detail: Detail) -> Document:
@@ -30,7 +28,7 @@ def document(result: Simulation, detail: Detail) -> Document:
         )
     ]
     blocks += [
-        *_table_of_entries(measured, wide),
+        *_table_of_entries(result, measured, wide),
         Facts("", [*facts, estimate.describe_solver(predicted)]),
     ]
     if wide:
@@ -45,14 +43,15 @@ def records(data: dict[str, Any]) -> list[dict[str, Any]]:
     run = {key: value for key, value in data.items() if key not in apart and value is not None}
     readout, predicted = data["readout"], {"queries": data["estimate"]["queries"]}
     pairs = [(readout["value"], readout["exact"])]
+    is_list = readout["kind"] == "samples" or np.ndim(readout["exact"]) == 2
     if readout["kind"] == "samples":
         counts = np.bincount(readout["value"], minlength=len(readout["exact"])).tolist()
         pairs = list(zip(counts, readout["exact"], strict=True))
-    elif readout["kind"] == "vector":
+    elif is_list:
         pairs = list(zip(*pairs[0], strict=True))
     return [
         {
-            **({"index": index} if readout["kind"] in _LISTS else {}),
+            **({"index": index} if is_list else {}),
             "readout": readout | {"value": _split_complex(value), "exact": _split_complex(true)},
             **run,
             "estimate": predicted,
@@ -76,21 +75,25 @@ def _split_complex(value: Any) -> Any:
 
 def _headline(result: Simulation, measured: Measured, predicted: Estimate) -> str:
     start = f"On the {result.engine} engine, the {predicted.solver} solver"
-    what = answers.name(result.inputs["readout"])
+    readout = predicted.readout
+    what = answers.name(result.inputs["readout"], readout.answers)
     if measured.kind == "samples":
-        what = (
-            f"draws {len(measured.value):,} of {result.inputs['readout'].partition(':')[2]} samples"
-        )
-    elif measured.kind == "vector":
+        wanted = result.inputs["readout"].partition(":")[2]
+        what = f"draws {len(measured.value):,} of {wanted} samples"
+    elif np.ndim(measured.exact):
         what = f"measures {what}"
     else:
         value, true = entries(np.array([measured.value, measured.exact]))
         what = f"measures {what} as {value}. The exact value is {true}"
     verdict = "within" if measured.error <= measured.tolerance else "OVER"
-    return (
-        f"{start} {what}. The error is {up_within(measured.error, measured.tolerance)}, {verdict} "
-        f"the tolerance of {exact(measured.tolerance)}."
-    )
+    tolerance = f"the tolerance of {answers.fraction(measured.tolerance)} {answers.scale(readout)}"
+    error = up_within(measured.error, measured.tolerance)
+    if measured.difference is not None and measured.allowed_error and measured.kind != "samples":
+        error = up_within(measured.difference, measured.allowed_error)
+        tolerance = f"the allowed {up(measured.allowed_error)}, which is {tolerance}"
+    subject = "The error" if readout.answers == 1 else "The worst error"
+    judged = f"{start} {what}. {subject} is {error}, {verdict} {tolerance}."
+    return f"{judged} {answers.lost_in_the_error(readout)}".rstrip()
 
 
 def _measured_and_predicted(
@@ -100,7 +103,7 @@ def _measured_and_predicted(
     error = up_within(measured.error, measured.tolerance)
     counted = result.counted or result.queries
     rows = [
-        ("error", error, "", f"at most {exact(measured.tolerance)}"),
+        ("error over its scale", error, "", f"at most {exact(measured.tolerance)}"),
         ("circuits run", in_full(measured.runs), "", near(round(predicted.readout.runs, 2))),
         (f"queries to A{planned}", *map(in_full, (result.queries.A, counted.A, round(mean.A)))),
         (f"queries to b{planned}", *map(in_full, (result.queries.b, counted.b, round(mean.b)))),
@@ -114,11 +117,13 @@ def _measured_and_predicted(
     return Table(title, ("", "measured", "counted", "predicted"), rows, note if varies else "")
 
 
-def _table_of_entries(measured: Measured, wide: bool) -> Iterator[Table]:
-    if measured.kind not in _LISTS:
+def _table_of_entries(result: Simulation, measured: Measured, wide: bool) -> Iterator[Table]:
+    true, names = np.asarray(measured.exact), None
+    if true.ndim == 0:
         return
-    true = np.asarray(measured.exact)
-    if measured.kind == "vector":
+    if measured.kind == "entry":
+        names = result.inputs["readout"].partition(":")[2].split(",")
+    if measured.kind != "samples":
         columns = {"measured": entries(measured.value), "exact": entries(true)}
     else:
         counts = np.bincount(measured.value, minlength=len(true)).tolist()
@@ -126,14 +131,21 @@ def _table_of_entries(measured: Measured, wide: bool) -> Iterator[Table]:
             "samples": list(map(in_full, counts)),
             "exact probability": list(map(near, true)),
         }
-    yield largest_entries(true, columns, wide)
+    yield largest_entries(true, columns, wide, names)
 
 
-def largest_entries(vector: np.ndarray, columns: dict[str, list[str]], wide: bool) -> Table:
-    """The rows of these columns in which the vector is largest, as many as there is room for."""
+def largest_entries(
+    vector: np.ndarray, columns: dict[str, list[str]], wide: bool, names: list[str] | None = None
+) -> Table:
+    """The rows of these columns in which the vector is largest, as many as there is room for.
+
+    A row is named by its place, unless there are `names`.
+    """
     size, most = len(vector), _ROWS_ON_PAGE if wide else _ROWS_ON_SCREEN
     shown = sorted(np.argsort(-abs(vector), kind="stable")[:most].tolist())
-    rows = [(str(index), *(column[index] for column in columns.values())) for index in shown]
+    rows = [
+        (names[i] if names else str(i), *(column[i] for column in columns.values())) for i in shown
+    ]
     note = f"The {most} largest of {size:,} entries. JSON and CSV have them all."
     title, header = "Solution" if wide else "", ("index", *columns)
     return Table(title, header, rows, note if size > most else "", words=())

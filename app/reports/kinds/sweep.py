@@ -55,7 +55,12 @@ def label(value: float | str) -> str:
 def subject(result: Sweep) -> str:
     """What each row costs. With a tolerance that varies, only its kind can be said."""
     subjects = {answers.subject(row) for row in result.rows}
-    return subjects.pop() if len(subjects) == 1 else f"the read-out {result.inputs['readout']}"
+    if len(subjects) == 1:
+        return subjects.pop()
+    readout = result.rows[0].readout
+    name = answers.name(result.inputs["readout"], readout.answers)
+    share = "" if readout.kind == "samples" else ", as a share"
+    return f"{name}, to each tolerance{share} {answers.scale(readout)},"
 
 
 def _headline(result: Sweep) -> str:
@@ -66,6 +71,11 @@ def _headline(result: Sweep) -> str:
     answer = f"Over {points}, {subject(result)} takes {span} queries to A."
     if missed := sum(row.error.bound > row.error.target for row in result.rows):
         answer += f" At {missed:,} of them the error bound exceeds eps."
+    if lost := sum(bool(answers.lost_in_the_error(row.readout)) for row in result.rows):
+        answer += (
+            f" At {lost:,} of them the answer is under the allowed error, so answering 0 would "
+            "pass; --relative asks for a share of the answer itself."
+        )
     return f"{answer} {estimate.without_oracles(result.rows[0])}".rstrip()
 
 
