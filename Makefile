@@ -36,6 +36,7 @@ figures: .venv/.dev
 	PYTHONPATH=tests $(BIN)/python benchmarks/figures.py
 	$(BIN)/python docs/pictures/draw_bloqs.py
 	$(BIN)/python docs/pictures/draw_solvers.py
+	$(BIN)/python docs/pictures/draw_flow.py
 
 .venv/.core: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -63,6 +63,7 @@ def estimate(
     simulation: SimulationMethod = "doubled",
     encoding: EncodingName | None = None,
     overrides: Mapping[str, float] | None = None,
+    classical_rate: float = 1e12,
 ) -> "Estimate":
     """The queries, gates, physical qubits and runtime of one answer.
 
@@ -91,6 +92,7 @@ def estimate(
         simulation: The kind of Hamiltonian simulation.
         encoding: The block encoding of A, by default the cheapest.
         overrides: Parameters of the plan to fix, such as {"rounds": 3}.
+        classical_rate: The operations a second of the classical machine that is quoted for scale.
     """
     (system, settings), machine = question_of(locals()), resolve_hardware(hardware)
     from duhamel.estimates.single import estimate_of
@@ -128,6 +130,7 @@ def compare(
     simulation: SimulationMethod = "doubled",
     encoding: EncodingName | None = None,
     overrides: Mapping[str, float] | None = None,
+    classical_rate: float = 1e12,
 ) -> "Comparison":
     """An estimate for every solver, with the cheapest named. The arguments are `estimate`'s."""
     (system, settings), machine = question_of(locals()), resolve_hardware(hardware)
@@ -165,13 +168,14 @@ def sweep(
     simulation: SimulationMethod = "doubled",
     encoding: EncodingName | None = None,
     overrides: Mapping[str, float] | None = None,
+    classical_rate: float = 1e12,
 ) -> "Sweep":
     """An estimate at each point of a grid. The arguments not listed here are `estimate`'s.
 
     Args:
         over: The values of each axis, which replace the problem's or the option's own: solver,
             hardware, eps, tolerance, answer_size, xi_factor, error_rate; kappa, xi, n_qubits for
-            bounds; bits, dim for a grid example.
+            bounds; any number of an example or a PDE, such as bits or cells.
         executor: Runs the points, such as a `ProcessPoolExecutor` or a Dask client's executor.
         progress: Called with the fraction done.
     """
@@ -265,6 +269,7 @@ def simulate(
     simulation: SimulationMethod = "doubled",
     encoding: EncodingName | None = None,
     overrides: Mapping[str, float] | None = None,
+    classical_rate: float = 1e12,
 ) -> "Simulation":
     """Run the circuit that `estimate` counts, and compare its output with a direct solve.
 

@@ -6,8 +6,11 @@ Run `python benchmarks/estimate.py`. Each figure is the least of several fresh p
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from ratios import Ratio, report
 
@@ -32,6 +35,18 @@ MATRICES = {
     "the best way to 494_bus's mean": f"matrices/494_bus.mtx {_EVERY_WAY}",
     "the best way to young1c's mean": f"matrices/young1c.mtx {_EVERY_WAY}",
 }
+#: The equations of ../shared/pde.
+EQUATIONS = {
+    "darcy": "--readout mean --reformulate best",
+    "darcy-multilevel": "--readout norm",
+    "helmholtz": "",
+}
+#: A quarter of each side of SPE10's blocks, between two pressures.
+RESERVOIR = """cells = [240, 880, 340]
+length = [1200, 2200, 170]
+diffusion = "field.npy"
+boundary = ["no-flux", [1, 0], "no-flux"]
+"""
 #: The import where the targets were set, which turns a target in seconds into a ratio.
 IMPORT_SECONDS = 3
 ROUNDS = 3
@@ -87,7 +102,22 @@ def rows() -> list[Ratio]:
     for name, flags in MATRICES.items() if SHARED.is_dir() else ():
         seconds = usage(estimate(flags), SHARED).seconds
         found.append(Ratio(f"{name}, over the import", seconds / bare, most=15 / IMPORT_SECONDS))
-    return found
+    return found + equation_rows(bare)
+
+
+def equation_rows(bare: float) -> list[Ratio]:
+    found = []
+    for name, flags in EQUATIONS.items() if SHARED.is_dir() else ():
+        used = usage(estimate(f"pde/{name}.toml --solver best {flags}"), SHARED)
+        found.append(Ratio(f"{name}.toml, over the import", used.seconds / bare, most=5))
+        found.append(Ratio(f"{name}.toml: peak memory in MB", used.memory / 1024, most=1000))
+    with tempfile.TemporaryDirectory() as name:
+        field = np.random.default_rng(0).lognormal(sigma=2, size=(60, 220, 85))
+        np.save(Path(name, "field.npy"), field)
+        Path(name, "flow.toml").write_text(RESERVOIR)
+        used = usage(estimate(f"flow.toml --solver best {EQUATIONS['darcy']}"), Path(name))
+    what = "a field of SPE10's shape, over the import"
+    return [*found, Ratio(what, used.seconds / bare, most=60 / IMPORT_SECONDS)]
 
 
 if __name__ == "__main__":

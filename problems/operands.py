@@ -17,7 +17,7 @@ def read_question(given: Any) -> Question:
     has_file = kind == "overlap" or (kind == "observable" and not is_pauli_string(argument))
     if not (has_file and isinstance(argument, str | os.PathLike) and os.fspath(argument)):
         return parse_readout(given)
-    from duhamel.problems.readers import read_columns, read_matrix
+    from duhamel.problems.readers import read_array, read_matrix
 
     name = os.fspath(argument)
     if kind == "observable" and not os.path.exists(_path_of(name)):
@@ -25,7 +25,7 @@ def read_question(given: Any) -> Question:
             f"There is no file {name!r}. An observable is a matrix file, or letters from I, X, "
             "Y and Z."
         )
-    operand = read_columns(name) if kind == "overlap" else read_matrix(name)
+    operand = read_array(name)[0] if kind == "overlap" else read_matrix(name)
     return replace(parse_readout((kind, operand)), text=f"{kind}:{name}", sha256=_file_hash(name))
 
 

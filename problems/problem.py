@@ -5,18 +5,23 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from duhamel.model.checks import in_range, whole
+from duhamel.model.checks import in_range, one_of, whole
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.paulis import PauliOperator
+from duhamel.model.linalg.system import positive
 from duhamel.model.planning.bounds import Bounds
 from duhamel.model.planning.request import MAX_KAPPA
 from duhamel.problems.examples import example, example_text, parse_example
 from duhamel.problems.kind import Kind
 from duhamel.problems.kinds import pauli_sum as pauli_sums
 from duhamel.problems.kinds.black_boxes import BlackBoxes
+from duhamel.problems.kinds.multilevel import Multilevel
 from duhamel.problems.kinds.stated import MAX_QUBITS
 from duhamel.problems.kinds.user_bloqs import UserBloqs
+from duhamel.problems.kinds.volumes import FiniteVolumes
 from duhamel.problems.measuring import any_matrix, invertible_matrix
+from duhamel.problems.pde.equation import KEYS, Equation, numeric_keys, varied_keys
+from duhamel.problems.pde.files import is_equation_file, read_equation
 
 if TYPE_CHECKING:
     from duhamel.bloqs.encodings.choose import Encodings
@@ -36,12 +41,14 @@ class Problem:
         kind: The system itself, which answers every question about A and b.
         inputs: What is needed to build the problem again.
         source_notes: What was assumed in reading it. They hold for every form of the system.
+        equation: The keys of a PDE, with arrays for its fields.
     """
 
     name: str
     kind: Kind
     inputs: dict[str, Any] = field(default_factory=dict)
     source_notes: tuple[str, ...] = ()
+    equation: dict[str, Any] | None = None
 
     @classmethod
     def from_arrays(
@@ -92,9 +99,17 @@ class Problem:
         least_squares: bool = False,
         rank_threshold: float | None = None,
     ) -> Self:
-        """A system in files of any format in docs/inputs.md. The rest is as in `from_arrays`."""
+        """A system in files of any format in docs/inputs.md. The rest is as in `from_arrays`.
+
+        A .toml file holds the keys of `from_pde`.
+        """
         from duhamel.problems.readers import read_system
 
+        if is_equation_file(path):
+            extra = _given({"--rhs": rhs, "--norm": norm, "--layout": layout, "xi": xi})
+            if extra:
+                raise DuhamelError(f"{next(iter(extra))} does not apply to a PDE. Leave it out.")
+            return cls._from_equation_file(path, inverse_norm, least_squares, rank_threshold)
         found = read_system(path, rhs, layout=layout, rectangular=least_squares)
         problem = cls.from_arrays(
             found.matrix,
@@ -110,6 +125,44 @@ class Problem:
         files = {"file": os.fspath(path), "rhs": rhs and os.fspath(rhs), "layout": layout}
         inputs = _given({**problem.inputs, "arrays": None, **files, "sha256": found.sha256})
         return replace(problem, inputs=inputs, source_notes=(*found.notes, *problem.source_notes))
+
+    @classmethod
+    def from_pde(
+        cls, *, inverse_norm: float | None = None, least_squares: bool = False, **keys: Any
+    ) -> Self:
+        """-div(a grad u) + v . grad u + c u = f on a box, in 1 to 3 dimensions.
+
+        The keys are cells, length, boundary, diffusion, reaction, source, velocity and scheme, as
+        in docs/tasks/your-own-pde.md. A field is a number or a coarse array. `inverse_norm`
+        replaces the computed bound, and a singular equation needs `least_squares`.
+        """
+        equation, supplied = Equation.of(keys), positive(inverse_norm, "--inverse-norm")
+        kind: Kind
+        if equation.scheme == "multilevel":
+            kind = Multilevel.of(equation, supplied)
+        else:
+            kind = FiniteVolumes.of(equation, supplied, least_squares)
+        inputs = _given({"pde": "arrays", "inverse_norm": supplied})
+        return cls(name="PDE", kind=kind, inputs=inputs, equation=keys)._asking(least_squares)
+
+    @classmethod
+    def _from_equation_file(
+        cls,
+        path: str | os.PathLike,
+        inverse_norm: float | None,
+        least_squares: bool,
+        rank_threshold: float | None,
+    ) -> Self:
+        try:
+            keys, hashes = read_equation(path)
+            for key in keys:
+                one_of("key", key, KEYS)
+            problem = cls.from_pde(inverse_norm=inverse_norm, least_squares=least_squares, **keys)
+        except DuhamelError as error:
+            raise DuhamelError(f"{os.fspath(path)}: {error}") from None
+        inputs = _given({"file": os.fspath(path), **problem.inputs, "pde": None, "sha256": hashes})
+        named = replace(problem, name=Path(path).name, inputs=inputs)
+        return named._asking(least_squares, rank_threshold)
 
     @classmethod
     def from_example(cls, name: str) -> Self:
@@ -254,14 +307,20 @@ class Problem:
     @property
     def parameters(self) -> tuple[str, ...]:
         """The names of the numbers that `varied` can change."""
+        if self.equation is not None:
+            return numeric_keys(self.equation)
         if "example" in self.inputs:
             return tuple(parse_example(self.inputs["example"])[1])
         return ("kappa", "xi", "n_qubits") if "kappa" in self.inputs else ()
 
     def varied(self, **changes: Any) -> Self:
-        """The same example or bounds, with other values of some `parameters`."""
+        """The same equation, example or bounds, with other values of some `parameters`."""
         if not changes:
             return self
+        if self.equation is not None:
+            known = {name: self.inputs.get(name) for name in ("inverse_norm", "least_squares")}
+            problem = self.from_pde(**_given(known), **varied_keys(self.equation, changes))
+            return replace(problem, name=self.name, inputs=self.inputs | changes)
         if "example" not in self.inputs:
             return self.from_bounds(**self.inputs | changes)
         name, parameters = parse_example(self.inputs["example"])

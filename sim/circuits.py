@@ -110,7 +110,7 @@ class CircuitEngine:
         return exported, state.reshape(*sizes, -1)[..., 0]
 
     def _flagged(self, state: NDArray) -> NDArray:
-        return state[: self._setup.bounds.dimension, 0, -1].copy()
+        return state[self._setup.bounds.places(), 0, -1]
 
     def _jobs(self) -> Iterator[_Job]:
         setup = self._setup

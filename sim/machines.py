@@ -122,7 +122,7 @@ class CircuitMachine(SampledMachine):
 
     def _interference(self, step: ReadoutStep, variant: StepVariant, runs: int) -> NDArray:
         chances = self.probabilities(step, variant, ["sign", "system", "work"], runs)
-        return chances[:, : self._setup.bounds.dimension, 0]
+        return chances[:, self._setup.bounds.places(), 0]
 
 
 class ModesMachine(SampledMachine):

@@ -22,6 +22,7 @@ ALLOWED = {
         "duhamel.problems",
         "h5py",
         "openpyxl",
+        "pyamg",
     },
     "estimators": COSTS,
     "sim": {*COSTS, "duhamel.sim", "cirq", "cirq_google", "qsimcirq"},

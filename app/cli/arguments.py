@@ -37,6 +37,7 @@ def arguments_of(
     check_simulation(choice.solver, plan.simulation)
 
     from duhamel.arguments import settings_of
+    from duhamel.problems.pde.files import is_equation_file
 
     settings = settings_of(options)
     options["readout"] = settings.question  # Its file has been read.
@@ -44,6 +45,7 @@ def arguments_of(
         options["hardware"] = hardware_of(machine)
     # Here xi describes the system too. Elsewhere it is only what the solver is told.
     trusted = source.inverse_norm is not None and settings.factor == 1
+    trusted = trusted and not is_equation_file(source.matrix)
     describes = isinstance(options.get("xi"), float) and (bounds.kappa is not None or trusted)
     problem = _problem(source, bounds, plan, options["xi"] if describes else None)
     if describes and settings.factor == 1:
@@ -55,7 +57,10 @@ def files_read(
     source: ProblemOptions, plan: PlanOptions, machine: HardwareOptions
 ) -> tuple[str | None, ...]:
     """Whatever may name an input file, which no output may replace."""
-    return source.matrix, source.rhs, machine.hardware, (plan.readout or "").partition(":")[2]
+    from duhamel.problems.pde.files import files_named_in
+
+    named = source.matrix, source.rhs, machine.hardware, (plan.readout or "").partition(":")[2]
+    return *named, *files_named_in(source.matrix)
 
 
 def check_simulation(solver: str | None, simulation: str | None) -> None:

@@ -120,7 +120,8 @@ def sweep(
             "NAME=FROM:TO:POINTS",
             "kappa, xi, eps, tolerance, answer-size, xi-factor or error-rate, spaced by ratio; or "
             "n-qubits, bits or dim, spaced evenly. NAME=A,B,C lists values, also of solver and "
-            "hardware. Repeat it for a grid.",
+            "hardware. Any number of a PDE or an example works too, such as cells. Repeat it for "
+            "a grid.",
         ),
     ] = None,
     plot: PlotFile = None,

@@ -44,7 +44,7 @@ class ProblemOptions:
         str | None,
         typer.Argument(
             metavar="MATRIX_FILE",
-            help="A, as Matrix Market, .npy, .npz, .mat, CSV or text.",
+            help="A, as Matrix Market, .npy, .npz, .mat, CSV or text; or a PDE, as .toml.",
             rich_help_panel=PROBLEM,
         ),
     ] = None
@@ -160,6 +160,9 @@ class PlanOptions:
     encoding: Annotated[
         str | None,
         option(PLAN, "NAME", "dense, pauli, banded, sparse, stencil or dyadic; else the cheapest."),
+    ] = None
+    classical_rate: Annotated[
+        float | None, option(ANSWER, "R", "Operations a second of the classical machine (1e12).")
     ] = None
 
 

@@ -8,6 +8,7 @@ from duhamel.estimators.hardware import resolve_hardware
 from duhamel.model.checks import in_range, one_of, whole
 from duhamel.model.errors import DuhamelError
 from duhamel.model.planning.settings import Settings
+from duhamel.problems.pde.equation import FIELDS
 from duhamel.problems.problem import Problem
 
 MAX_POINTS = 100_000
@@ -30,6 +31,8 @@ AXES = {
     "n_qubits": Axis("bounds", counts=True),
     "bits": Axis("grid", counts=True),
     "dim": Axis("grid", counts=True),
+    "peclet": Axis("grid"),
+    **dict.fromkeys(("cells", "length", "velocity", *FIELDS), Axis("equation")),
     "eps": Axis("settings"),
     "tolerance": Axis("settings"),
     "answer_size": Axis("settings"),
@@ -41,6 +44,7 @@ AXES = {
 _NEEDS = {
     "bounds": "a problem given by bounds alone (--kappa)",
     "grid": "a grid, such as --example poisson",
+    "equation": "a PDE in which it is a number, and not a file",
 }
 
 
@@ -65,9 +69,11 @@ def spaced(name: str, first: float, last: float, points: float) -> tuple[float, 
             raise DuhamelError(f"{name} has {most} values from {first} to {last}. Ask for fewer.")
         inner: list[float] = [round(first + (last - first) * share) for share in shares]
     else:
-        low, high = (math.log(in_range(name, end, 1e-300)) for end in (first, last))
+        sign = -1 if first < 0 and AXES[name].part == "equation" else 1
+        low, high = (math.log(in_range(name, sign * end, 1e-300)) for end in (first, last))
         # Twelve digits, so that the middle of 1e2 and 1e4 is 1e3 exactly.
-        inner = [float(f"{math.exp(low + (high - low) * share):.12g}") for share in shares]
+        exact = [sign * math.exp(low + (high - low) * share) for share in shares]
+        inner = [round(value) if name == "cells" else float(f"{value:.12g}") for value in exact]
     return (first, *inner, last)[:count]
 
 
@@ -101,4 +107,6 @@ def _checked(name: str, value: Any) -> Any:
         return resolve_hardware(value)
     if name == "solver":
         return Settings(solver=value).solver
-    return whole(name, value, 1) if AXES[name].counts else in_range(name, value, 0)
+    if AXES[name].counts or name == "cells":
+        return whole(name, value, 1)
+    return in_range(name, value, -math.inf if AXES[name].part == "equation" else 0)

@@ -1,6 +1,7 @@
 """The estimate of one priced candidate."""
 
 import math
+import sys
 from dataclasses import replace
 from typing import Any
 
@@ -158,7 +159,9 @@ def _classical(given: Kind, setup: Setup) -> Classical:
     costs = (kind.classical(readout, accuracy) for kind in dict.fromkeys((given, setup.kind)))
     cost = min(costs, key=lambda each: each.operations)
     answer = NAMES["vector" if readout == "state" else readout]
-    return Classical(cost.method, cost.operations, answer, cost.remark)
+    fits = cost.operations < sys.float_info.max
+    seconds = cost.operations / setup.settings.classical_rate if fits else None
+    return Classical(cost.method, cost.operations, answer, cost.remark, seconds)
 
 
 def _norm_search(setup: Setup) -> dict[str, Any] | None:

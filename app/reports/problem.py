@@ -65,7 +65,8 @@ def _scales(result: Estimate) -> str:
     """kappa and alpha xi are what --kappa and --xi take for the same system."""
     problem = result.problem
     scales = f"alpha {near(problem.alpha)}, kappa {near(problem.kappa)}"
-    if result.inputs["xi"] == "unknown":
+    searched = problem.xi is None and result.worst_case is None and result.norm_search
+    if result.inputs["xi"] == "unknown" or searched:
         return f"{scales}, xi unknown"
     if problem.xi is None:
         return f"{scales}, xi not given"

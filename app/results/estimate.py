@@ -110,12 +110,14 @@ class Classical:
     Attributes:
         answer: What those operations give.
         remark: A sentence on what a classical computer could do for less, or "".
+        seconds: The operations at the classical rate, or None beyond a double's range.
     """
 
     method: str
     operations: int
     answer: str = "all of x"
     remark: str = ""
+    seconds: float | None = None
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import Any
 from duhamel import api
 from duhamel.estimators.hardware import Hardware
 from duhamel.model.errors import DuhamelError
+from duhamel.problems.pde.equation import KEYS
 from duhamel.problems.problem import Problem
 from duhamel.results.rerun import Change, Rerun
 from duhamel.saved.loading import Data, damaged, read_saved
@@ -22,6 +23,7 @@ _WORDS = {"version", "inputs", "assumptions", "latex", "closed_form"}
 _IDENTITIES = ("solver", "name", "system", "quantity")
 _NOT_IN_A_FILE = {
     "arrays": "arrays",
+    "pde": "an equation in Python",
     "pauli_sum": "a Pauli sum",
     "encoding": "your own bloqs",
 }
@@ -44,7 +46,11 @@ def rerun(path: str | os.PathLike, *, progress: Callable[[float], None] | None =
     result = function(**{name: value for name, value in arguments.items() if name in takes})
     now = result.to_dict()
     before, after = _hashes(saved["inputs"]), _hashes(now["inputs"])
-    changed = tuple(files.found[role] for role in before if after.get(role) != before[role])
+    changed = tuple(
+        files.found.get(role, f"the file of {role}")
+        for role in before
+        if after.get(role) != before[role]
+    )
     notes = [
         "Entries that the saved result lacks, and the wording of assumptions, are not compared."
     ]
@@ -120,7 +126,9 @@ def _problem(inputs: Data, files: _Files) -> Problem:
         swept = inputs.get("over", {})
         return Problem.from_bounds(**given, **{k: max(swept[k]) for k in swept if k == "kappa"})
     paths = [files.find(role, given.pop(role)) for role in ("file", "rhs") if role in given]
-    return Problem.from_file(*paths, **{"reformulate": inputs.get("reformulate", "none"), **given})
+    varied = {key: given.pop(key) for key in KEYS if key in given}
+    given.setdefault("reformulate", inputs.get("reformulate", "none"))
+    return Problem.from_file(*paths, **given).varied(**varied)
 
 
 def _hashes(inputs: Data) -> dict[str, str]:

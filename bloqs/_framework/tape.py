@@ -149,6 +149,10 @@ class Tape:
         ends = [sum(sizes[: i + 1]) for i in range(len(sizes))]
         return [wire[end - size : end] for end, size in zip(ends, sizes, strict=True)]
 
+    def pick(self, wire: Wire, places: Iterable[int]) -> Wire:
+        """The qubits at these places of a wire."""
+        return BLANK if self.counting else tuple(wire[place] for place in places)
+
     def data(self, compute: Callable[[], Any]) -> Any:
         """`compute()` on a building tape. A counting tape skips the work and returns `BLANK`."""
         return BLANK if self.counting else compute()

@@ -7,6 +7,7 @@ import itertools
 import math
 
 from attrs import frozen
+from numpy.typing import NDArray
 from qualtran.bloqs.basic_gates import Hadamard, Toffoli, TwoBitSwap
 from qualtran.bloqs.mcmt import And
 
@@ -15,10 +16,12 @@ from duhamel.bloqs._framework.atoms import Size, rotation_matrix
 from duhamel.bloqs._framework.block import Encoding
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
+from duhamel.bloqs.encodings.combinations import Diagonal, Product
 from duhamel.bloqs.encodings.levels import RegisterParts, Thermometer, level_bits, own_digits
 from duhamel.bloqs.primitives.lookups import adding
 from duhamel.bloqs.primitives.tables import iterate
 from duhamel.bloqs.primitives.uniform import prepare_uniform
+from duhamel.model.maths.box import index_bits
 from duhamel.model.maths.mesh import Mesh
 
 _THIRD_OF_A_TURN = 2 * math.pi / 3
@@ -239,6 +242,17 @@ class ElementEncoding(Encoding):
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         c.do(GradientOfFrame(self.grid).adjoint(), system, ancilla)
+
+
+def weighted_elements(grid: Mesh, weights: NDArray) -> Encoding:
+    """C_F^T times a diagonal, which has the weight of the block that a column's cell lies in."""
+    first = grid.label_bits - grid.dim  # Each axis has a cell, and then a Legendre function.
+    index = tuple(
+        first + axis * (grid.bits + 1) + digit
+        for axis, blocks in enumerate(weights.shape)
+        for digit in range(index_bits(blocks))
+    )
+    return Product(ElementEncoding(grid), Diagonal.of(grid.n_qubits, index, weights))
 
 
 def _cube_roots(c: Tape) -> Wire:

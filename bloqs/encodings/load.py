@@ -89,6 +89,7 @@ class PrepareLoad(Routine):
 
     grid: Mesh
     bits: Bits = None
+    negated: bool = False
 
     @property
     def registers(self) -> dict[str, Size]:
@@ -101,3 +102,5 @@ class PrepareLoad(Routine):
         if size:
             c.do(PrepareWeights(FrozenArray(grid.level_weights), self.bits), level)
         c.do(PrepareNodes(grid.dim, grid.bits, self.bits), level, parts.cells)
+        if self.negated:
+            c.negate()

@@ -3,13 +3,13 @@
 import math
 
 from attrs import frozen
-from qualtran.bloqs.mcmt import And
 
 from duhamel.bloqs._framework.action import Controls, Gate, holding
 from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.block import Encoding, LikeInner
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
+from duhamel.bloqs.primitives.increment import increment
 from duhamel.bloqs.primitives.lookups import adding
 from duhamel.bloqs.primitives.tables import iterate, visited_entry
 from duhamel.bloqs.primitives.uniform import prepare_uniform
@@ -31,17 +31,11 @@ class StepAlongAxis(Routine):
         }
 
     def program(self, c: Tape, axis: Wire, outside: Wire, grid: Wire) -> None:
-        def increment(k: int, active: Qubit) -> None:
-            digits, carries = c.data(lambda: self._coordinate(grid, k)), [active]
-            for i in c.range(self.axis_bits):
-                carries.append(c.both(carries[-1], digits[-1 - i]))
-            c.x(outside, when=carries[-1])
-            for i in c.range(self.axis_bits):
-                carry = carries.pop()
-                c.do(And(uncompute=True), carries[-1], digits[i], carry)
-                c.x(digits[i], when=carries[-1])
+        def step(k: int, active: Qubit) -> None:
+            digits = c.data(lambda: self._coordinate(grid, k))
+            increment(c, active, digits, self.axis_bits, outside)
 
-        iterate(c, axis, self.registers["axis"], self.dim, increment)
+        iterate(c, axis, self.registers["axis"], self.dim, step)
 
     def action(self, axis: Wire, outside: Wire, grid: Wire) -> list[Gate]:
         axes = [(visited_entry(k, self.dim), holding(axis, k)) for k in range(2 ** len(axis))]

@@ -7,18 +7,17 @@ docs/derivations/encodings.md has the costs.
 
 import cmath
 import math
-from typing import NamedTuple
 
 import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from duhamel.bloqs._framework.atoms import Axis, FrozenArray, Size
+from duhamel.bloqs._framework.atoms import Axis, Size
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
 from duhamel.bloqs.primitives.bits import Bits
-from duhamel.bloqs.primitives.lookups import TreeFlip, TreeRotation
-from duhamel.bloqs.primitives.tree import Tree
+from duhamel.bloqs.primitives.lookups import TreeFlip
+from duhamel.bloqs.primitives.tree_steps import TreeStep
 from duhamel.bloqs.primitives.uniform import write_phase
 from duhamel.model.phases import ANGLE_ERROR
 
@@ -26,20 +25,12 @@ from duhamel.model.phases import ANGLE_ERROR
 _SAME_ANGLE = 2.0**-47
 
 
-class TreeStep(NamedTuple):
-    """A rotation by `angles[label - 1]`, where the tree reads the first qubits of the register.
-
-    A rotation about y acts on the qubit after those, which is still 0.
-    """
-
-    axis: Axis
-    tree: Tree
-    angles: FrozenArray
-
-
 @frozen(cache_hash=True)
 class PrepareByTrees(Routine):
-    """Takes |0> to exp(i angle) times the state that the steps make."""
+    """Takes |0> to exp(i angle) times the state that the steps make.
+
+    Each step's tree reads the first qubits. A rotation about y acts on the next, which is still 0.
+    """
 
     size: int
     steps: tuple[TreeStep, ...]
@@ -53,16 +44,15 @@ class PrepareByTrees(Routine):
         return {"target": self.size}
 
     def program(self, c: Tape, target: Wire) -> None:
-        for axis, tree, angles in self.steps:
-            is_phase, (tests, leaves) = axis == "phase", tree.shape(0)
-            index, turned, _ = c.split(target, tree.index_bits, int(not is_phase), 0)
-            if not is_phase and tests == 0:
-                _rotate_from_zero(c, angles()[0], turned)
-            elif np.all((abs(angles()) if is_phase else angles()) == math.pi):
-                c.do(TreeFlip(tree, is_phase, self.bits), index, turned)
-            else:  # One angle is synthesised for less than a lookup takes.
-                bits = self.bits if leaves > 1 else None
-                c.do(TreeRotation(axis, tree, bits, angles), index, turned)
+        for step in self.steps:
+            turns, angles = step.axis == "y", step.angles()
+            index, turned = c.split(target, step.tree.index_bits, int(turns))
+            if turns and step.tree.shape(0)[0] == 0:
+                _rotate_from_zero(c, angles[0], turned)
+            elif turns and np.all(angles == math.pi):
+                c.do(TreeFlip(step.tree, False, self.bits), index, turned)
+            else:
+                step.write(c, self.bits, index, turned)
         write_phase(c, self.angle)
 
 
@@ -119,13 +109,7 @@ def _step(
     axis: Axis, qubits: int, keys: NDArray, angles: NDArray, norms: NDArray
 ) -> list[TreeStep]:
     """The step with these angles on the keys, which have these amplitudes, unless all are 0."""
-    distinct, labels = np.unique(_merged(angles, norms), return_inverse=True)
-    turns = distinct != 0
-    if not turns.any():
-        return []
-    labels = (np.cumsum(turns) * turns)[labels]
-    tree = Tree(qubits, FrozenArray(keys), FrozenArray(labels), partial=True)
-    return [TreeStep(axis, tree, FrozenArray(distinct[turns]))]
+    return list(TreeStep.of(axis, qubits, keys, _merged(angles, norms)))
 
 
 def _merged(angles: NDArray, norms: NDArray) -> NDArray:

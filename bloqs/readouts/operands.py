@@ -3,15 +3,19 @@
 import functools
 from typing import NamedTuple
 
+import numpy as np
+
 from duhamel.bloqs._framework.block import Encoding
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs.algorithms.oracles import BlackBoxEncoding, BlackBoxPreparation
 from duhamel.bloqs.encodings.choose import cheapest_encoding
+from duhamel.bloqs.encodings.fields import prepare_field
 from duhamel.bloqs.encodings.pauli import pauli_sum_encoding
 from duhamel.bloqs.encodings.rhs import prepare_rhs
 from duhamel.bloqs.encodings.stored import matrix_encodings
 from duhamel.bloqs.primitives.uniform import PrepareBasisState, prepare_uniform
 from duhamel.model.linalg.matrix import Matrix
+from duhamel.model.maths.loads import Load
 from duhamel.model.planning.bounds import Bounds
 from duhamel.model.planning.settings import Settings
 from duhamel.model.readouts.operands import (
@@ -45,6 +49,8 @@ def prepare_references(bounds: Bounds, settings: Settings) -> tuple[Routine, ...
 
 def prepare_ones(bounds: Bounds) -> Routine:
     """Takes |0> to the uniform state on the entries of x, without the padding."""
+    if bounds.axes:
+        return prepare_field(Load(bounds.axes, np.ones([1] * len(bounds.axes))))
     return prepare_uniform(bounds.dimension, bounds.n_qubits)
 
 
@@ -72,10 +78,12 @@ def _stated_gates(settings: Settings) -> tuple[int, int]:
 def _prepared(question: Question, bounds: Bounds) -> tuple[Routine, ...]:
     found: list[Routine] = []
     for c in references_of(question, bounds):
-        if c.vector is not None:
+        if c.vector is not None and bounds.axes:
+            found.append(prepare_field(Load(bounds.axes, c.vector)))
+        elif c.vector is not None:
             found.append(prepare_rhs(c.vector, bounds.n_qubits))
         elif c.entry is not None:
-            found.append(PrepareBasisState(bounds.n_qubits, c.entry))
+            found.append(PrepareBasisState(bounds.n_qubits, bounds.place(c.entry)))
         else:
             found.append(prepare_ones(bounds))
     return tuple(found)

@@ -56,7 +56,9 @@ def _success(step: ReadoutStep, variant: StepVariant, inputs: CircuitInputs) -> 
 
 
 def _overlap(step: ReadoutStep, variant: StepVariant, inputs: CircuitInputs) -> Routine:
-    reference: Routine = PrepareBasisState(inputs.bounds.n_qubits, variant.entry)
+    reference: Routine = PrepareBasisState(
+        inputs.bounds.n_qubits, inputs.bounds.place(variant.entry)
+    )
     if inputs.settings.question.is_overlap:
         reference = prepare_references(inputs.bounds, inputs.settings)[variant.entry]
     offset = step.offset if step.circuit == "offset" else None

@@ -3,13 +3,20 @@
 import math
 from dataclasses import dataclass
 
+from numpy.typing import NDArray
+
+from duhamel.model.maths import box
+
 
 @dataclass(frozen=True, kw_only=True)
 class Bounds:
     """The facts about A x = b that plans are made from, in the units of A.
 
     Attributes:
-        dimension: The length of x, which lies on the first basis states of `n_qubits` qubits.
+        dimension: The length of x, which lies on `n_qubits` qubits.
+        search_for_xi: Whether nobody can tell the solver xi, unless the user does.
+        axes: The cells on each axis, if x is a field on a box. It then lies as `maths.box` says,
+            and otherwise on the first basis states.
         inverse_norm: An upper bound on ||A^-1||, or on the norm of the pseudo-inverse.
         xi_range: Bounds on xi = ||x|| / ||b||, or None if there are none.
         real: Whether A and b, and so x, are known to be real.
@@ -33,6 +40,16 @@ class Bounds:
     least_xi: float = 1.0
     input_error: float = 0.0
     stated: bool = False
+    search_for_xi: bool = False
+    axes: tuple[int, ...] = ()
+
+    def place(self, index: int) -> int:
+        """The basis state that holds an entry of x."""
+        return box.place(self.axes, index) if self.axes else index
+
+    def places(self) -> NDArray:
+        """`place` of every entry, for a small system."""
+        return box.places(self.axes or (self.dimension,)).ravel()
 
     @property
     def xi(self) -> float | None:

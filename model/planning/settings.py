@@ -12,6 +12,8 @@ from duhamel.model.readouts.question import Question, parse_readout
 
 DEFAULT_EPS = 1e-6
 DEFAULT_TOLERANCE = 1e-2
+#: Operations a second: about what one graphics card sustains on a stencil.
+DEFAULT_CLASSICAL_RATE = 1e12
 TOLERANCE_RANGE = (1e-10, 0.5)
 #: The least tolerance that scaled columns, or a small answer, may leave for a measurement.
 LEAST_TOLERANCE = 1e-12
@@ -51,6 +53,7 @@ class Settings:
     reformulate: str = "none"
     minimise: str = "volume"
     synthesis: str | None = None
+    classical_rate: float = DEFAULT_CLASSICAL_RATE
 
     def __post_init__(self) -> None:
         one_of("solver", self.solver, (*SOLVERS, "best"))
@@ -69,6 +72,7 @@ class Settings:
             ("eps", in_range, MIN_EPS, MAX_EPS),
             ("tolerance", in_range, *TOLERANCE_RANGE),
             ("answer_size", in_range, 1e-300, 1),
+            ("classical_rate", in_range, 1, 1e30),
             ("xi_factor", in_range, 1, MAX_KAPPA),
             ("readout_toffolis", whole, 0, 1e18),
             ("readout_t", whole, 0, 1e18),

@@ -13,6 +13,7 @@ from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.matrix import EXPLICIT_QUBITS, norm_bounds, qubits_for
 from duhamel.model.linalg.norms import SVD_ROWS
 from duhamel.model.linalg.paulis import PauliOperator
+from duhamel.model.maths import box
 from duhamel.model.planning.bounds import Bounds
 from duhamel.model.readouts.question import Question
 
@@ -22,20 +23,23 @@ class OverlapVector(NamedTuple):
 
     Attributes:
         vector: Its entries, or None for a mean or an entry, which store none, and a black box.
+            On a box it is a field, which may be coarse.
         norm: Its norm.
         own_norm: The norm of the user's c, which differs if the columns of A were scaled.
         entry: The index, if it is a basis state.
+        cells: Those of the box, if it is a field.
     """
 
     vector: NDArray | None
     norm: float
     own_norm: float
     entry: int | None = None
+    cells: tuple[int, ...] = ()
 
     def along(self, x: NDArray) -> complex:
         """The overlap of x with the unit vector along this one, which is not a black box."""
         if self.vector is not None:
-            return complex(np.vdot(self.vector / self.norm, x))
+            return complex(np.vdot(box.refined(self.vector, self.cells) / self.norm, x))
         return complex(x.sum() / math.sqrt(len(x)) if self.entry is None else x[self.entry])
 
     @property
@@ -98,12 +102,27 @@ def _reference(question: Question, bounds: Bounds) -> OverlapVector:
         vector = np.full(size, 1 / size)
     if vector is None:
         return OverlapVector(None, 1.0 if weights is None else float(weights.max()), 1.0)
+    if bounds.axes:
+        field = _field(vector, bounds.axes)
+        norm = float(scipy.linalg.norm(field.ravel())) * math.sqrt(size / field.size)
+        return OverlapVector(field, norm, norm, cells=bounds.axes)
     if len(vector) != size:
         raise DuhamelError(
             f"The vector c has {len(vector):,} entries, but x has {size:,}.{_size_remedy(bounds)}"
         )
     scaled = vector if weights is None else vector * weights
     return OverlapVector(scaled, float(scipy.linalg.norm(scaled)), float(scipy.linalg.norm(vector)))
+
+
+def _field(vector: NDArray, cells: tuple[int, ...]) -> NDArray:
+    """c on a box, from a coarse array or from a vector with an entry for each cell."""
+    field = vector.reshape(cells) if vector.shape == (math.prod(cells),) else vector
+    if not box.divides(field.shape, cells):
+        raise DuhamelError(
+            f"c has the shape {vector.shape}, which does not divide cells = {list(cells)}. On each "
+            "axis, cells must be its size times a power of two."
+        )
+    return box.compacted(field)
 
 
 @functools.lru_cache(maxsize=8)
@@ -157,6 +176,11 @@ def _of_paulis(paulis: PauliOperator) -> Observable:
 
 def check_observable(question: Question, bounds: Bounds) -> None:
     """Refuse an observable that does not fit x, or that is zero."""
+    if any(cells.bit_count() > 1 for cells in bounds.axes[1:]):
+        raise DuhamelError(
+            "An observable needs cells that are a power of two on every axis but the first. Change "
+            "cells, or ask for an overlap."
+        )
     try:
         norm = observable_of(question, bounds.dimension).norm
     except _SizeError as error:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from duhamel.model.checks import whole
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import as_numbers, check_size
+from duhamel.model.planning.bounds import Bounds
 
 FORMS = "state, norm, mean, entry:I, overlap:FILE, observable:X, samples:N, vector"
 MAX_SAMPLES = 1e15
@@ -71,6 +72,20 @@ class Question:
     def is_black_box(self) -> bool:
         return self.kind in ("overlap", "observable") and self.singles[0].operand is None
 
+    def for_system(self, bounds: Bounds) -> "Question":
+        """The question with its array c read as one vector, as columns, or as a field on a box."""
+        array = self.operand
+        if self.kind != "overlap" or array is None or array.ndim == 1:
+            return self
+        if array.ndim == len(bounds.axes) and len(array) != bounds.dimension:
+            return self
+        if sum(size != 1 for size in array.shape) <= 1:
+            return replace(self, operand=array.ravel(), digest=self.digest + " as a vector")
+        if array.ndim != 2:
+            raise DuhamelError(f"c must be a vector, or a matrix of columns, not {array.shape}.")
+        _check_count(array.shape[1])
+        return replace(self, operand=None, parts=tuple(_overlap(c.copy()) for c in array.T))
+
     def on_scaled(self, weights: NDArray, ratio: float) -> "Question":
         """The same overlap, asked of y, where x is `weights` times y."""
         digest = _digest(self.digest.encode(), weights)
@@ -118,10 +133,6 @@ def is_pauli_string(given: Any) -> bool:
     return isinstance(given, str) and bool(re.fullmatch("[IXYZixyz]+", given))
 
 
-def _several(parts: list[Question], text: str) -> Question:
-    return parts[0] if len(parts) == 1 else Question(parts[0].kind, text, parts=tuple(parts))
-
-
 def _check_count(count: int) -> None:
     if not 1 <= count <= MAX_ANSWERS:
         raise DuhamelError(
@@ -139,7 +150,8 @@ def _entries(argument: Any) -> Question:
     parts = [_numbered("entry", index) for index in indices]
     if len(set(parts)) < len(parts):
         raise DuhamelError("An entry is asked for twice. List each index once.")
-    return _several(parts, "entry:" + ",".join(str(part.number) for part in parts))
+    text = "entry:" + ",".join(str(part.number) for part in parts)
+    return parts[0] if len(parts) == 1 else Question("entry", text, parts=tuple(parts))
 
 
 def _numbered(kind: str, argument: Any) -> Question:
@@ -157,17 +169,11 @@ def _numbered(kind: str, argument: Any) -> Question:
 
 
 def _overlaps(given: Any) -> Question:
-    """From one vector c, or from a matrix with one in each column."""
+    """From a vector c, or from an array whose meaning `Question.for_system` decides."""
     if sp.issparse(given):
         check_size(given.shape, int(np.prod(given.shape, dtype=float)))
         given = given.toarray()
-    array = as_numbers(given, "The vector c")
-    if sum(size != 1 for size in array.shape) <= 1:
-        return _overlap(array.flatten())
-    if array.ndim != 2:
-        raise DuhamelError(f"c must be a vector, or a matrix of columns, not {array.shape}.")
-    _check_count(array.shape[1])
-    return _several([_overlap(column.copy()) for column in array.T], f"overlap:{IN_MEMORY}")
+    return _overlap(np.array(as_numbers(given, "The vector c")))
 
 
 def _overlap(vector: NDArray) -> Question:
@@ -176,7 +182,8 @@ def _overlap(vector: NDArray) -> Question:
     if not vector.any():
         raise DuhamelError("The vector c is zero, and so is its overlap with x. Give another.")
     _check_scale("vector c", vector)
-    return Question("overlap", f"overlap:{IN_MEMORY}", operand=vector, digest=_digest(b"", vector))
+    digest = _digest(repr(vector.shape).encode(), vector)
+    return Question("overlap", f"overlap:{IN_MEMORY}", operand=vector, digest=digest)
 
 
 def parse_observable(given: Any) -> Question:

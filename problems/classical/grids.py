@@ -41,10 +41,16 @@ def grid_cost(grid: Any, unknowns: int, accuracy: float, *, row: int, order: int
         return ClassicalCost(_TRIDIAGONAL_OPERATIONS * unknowns, "tridiagonal elimination")
     # One pass from the coarsest grid reaches the error of the discretisation.
     reached = 2.0 ** (-bits * order)
-    levels = 1 / (1 - 2.0**-dim)
-    cycles = levels + max(math.ceil(math.log10(reached / accuracy)), 0)
-    each = round(cycles * levels * _PRODUCTS_IN_A_CYCLE * 2 * row)
-    multigrid = ClassicalCost(each * unknowns, "multigrid")
-    each = _TRANSFORM_OPERATIONS * dim * bits + 1
-    transform = ClassicalCost(each * unknowns, "fast sine transform")
-    return min(multigrid, transform) if order == 2 else multigrid
+    cycles = 1 / (1 - 2.0**-dim) + max(math.ceil(math.log10(reached / accuracy)), 0)
+    multigrid = ClassicalCost(round(cycles * cycle_operations(dim, row)) * unknowns, "multigrid")
+    return min(multigrid, transform_cost(grid, unknowns)) if order == 2 else multigrid
+
+
+def cycle_operations(dim: int, row: int) -> float:
+    """Those of one V-cycle over all levels, for each unknown of the finest."""
+    return _PRODUCTS_IN_A_CYCLE * 2 * row / (1 - 2.0**-dim)
+
+
+def transform_cost(grid: Any, unknowns: int) -> ClassicalCost:
+    each = _TRANSFORM_OPERATIONS * grid.dim * grid.bits + 1
+    return ClassicalCost(each * unknowns, "fast sine transform")

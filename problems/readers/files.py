@@ -85,10 +85,11 @@ def read_vector(path: Path) -> np.ndarray:
         return _vector(_open(path, vector=True)[0])
 
 
-def read_columns(path: Path) -> Array:
-    """One vector, as `read_vector` reads it, or a table with a vector in each column."""
+def read_array(path: Path) -> tuple[Array, str]:
+    """The array in a file, of whatever shape it has, and the file's hash."""
     with _errors_naming(path):
-        return _read(_open(path, vector=True)[0])
+        source, digest = _open(path, vector=True)
+        return _read(source), digest
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from duhamel.model.errors import DuhamelError
@@ -44,7 +45,7 @@ REFORMULATIONS = {
 
 def forms(kind: Kind, settings: Settings) -> list[Form]:
     """Each form that `settings.reformulate` asks to have costed. For "best", `none` is first."""
-    given, name = Form(kind.accurate_to(least_eps(kind, settings)), settings), settings.reformulate
+    given, name = _as_given(kind, settings), settings.reformulate
     # A matrix that is singular as given was scaled when it was read, and has only scaled forms.
     found = [given] if kind.reformulation is None else scale.scaled_forms(given)
     if name == "best":
@@ -56,8 +57,16 @@ def forms(kind: Kind, settings: Settings) -> list[Form]:
 
 def quick_forms(kind: Kind, settings: Settings) -> list[Form]:
     """The other forms that are quick to find, and may halve the cost."""
-    given = Form(kind.accurate_to(least_eps(kind, settings)), settings)
-    return _combinations([given], quickly=True)[1:]
+    return _combinations([_as_given(kind, settings)], quickly=True)[1:]
+
+
+def _as_given(kind: Kind, settings: Settings) -> Form:
+    """The system itself, with the settings fitted to it."""
+    bounds = kind.bounds
+    settings = replace(settings, readout=settings.question.for_system(bounds))
+    if settings.xi is None and bounds.search_for_xi:
+        settings = replace(settings, xi="unknown", xi_factor=None)
+    return Form(kind.accurate_to(least_eps(kind, settings)), settings)
 
 
 def _combinations(found: list[Form], *, quickly: bool) -> list[Form]:

@@ -183,6 +183,10 @@ def _cheaper(result: Estimate) -> list[tuple[str, str]]:
 def classical(result: Estimate) -> list[tuple[str, str]]:
     cost = result.classical
     text = f"{roughly(cost.operations)} operations for {cost.answer} ({cost.method})"
+    if cost.seconds is not None and cost.seconds < 1e-3:
+        text += ": under 1 ms"
+    elif cost.seconds is not None:
+        text += f": {duration(cost.seconds)} at {exact(result.inputs['classical_rate'])} a second"
     return [("Classical", f"{text}. {cost.remark}" if cost.remark else text)]
 
 

@@ -1,5 +1,6 @@
 """The report of a sweep."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -49,7 +50,13 @@ def records(data: dict[str, Any]) -> list[dict[str, Any]]:
 
 def label(value: float | str) -> str:
     """One value of an axis."""
-    return value if isinstance(value, str) else near(value, 6)
+    return (
+        value
+        if isinstance(value, str)
+        else f"{value:,}"
+        if isinstance(value, int)
+        else near(value, 6)
+    )
 
 
 def subject(result: Sweep) -> str:
@@ -76,7 +83,36 @@ def _headline(result: Sweep) -> str:
             f" At {lost:,} of them the answer is under the allowed error, so answering 0 would "
             "pass; --relative asks for a share of the answer itself."
         )
+    answer += _who_wins(result)
     return f"{answer} {estimate.without_oracles(result.rows[0])}".rstrip()
+
+
+def sets_both_sides(result: Sweep) -> bool:
+    """Whether it varies a grid or an equation, so that the classical cost changes too."""
+    varies = any(AXES[name].part in ("grid", "equation") for name in result.over)
+    return varies and all(row.classical.seconds is not None for row in result.rows)
+
+
+def _who_wins(result: Sweep) -> str:
+    """A sentence on where the quantum runtime is under the classical one, after a space."""
+    if not sets_both_sides(result):
+        return ""
+    name = next(name for name in result.over if AXES[name].part in ("grid", "equation"))
+    wins: dict[float, list[bool]] = {}
+    for point, row in zip(result.points, result.rows, strict=True):
+        faster = (row.expected_seconds or math.inf) < (row.classical.seconds or 0)
+        wins.setdefault(point[name], []).append(faster)
+    values = sorted(wins)
+    won = [value for value in values if any(wins[value])]
+    if not won:
+        return " The classical method is faster at every point."
+    where = f"at {name} = {', '.join(map(label, won))}"
+    if won == values[-len(won) :]:
+        where = f"from {name} = {label(won[0])} up"
+    some = "" if all(all(wins[value]) for value in won) else ", for some of the other settings"
+    state = result.rows[0].readout.kind == "state"
+    unlike = ", though it gives only a state where that gives all of x" if state else ""
+    return f" The quantum solver is faster than the classical method {where}{some}{unlike}."
 
 
 def _infeasible(result: Sweep) -> list[Block]:

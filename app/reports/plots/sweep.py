@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from duhamel.estimates.axes import AXES
-from duhamel.reports.kinds.sweep import label, subject
+from duhamel.reports.kinds.sweep import label, sets_both_sides, subject
 from duhamel.reports.measures import PLOTTED, Column
 from duhamel.reports.numbers import duration
 from duhamel.reports.plots.axes import canvas, fit, nothing
@@ -40,6 +40,8 @@ def figure(result: Sweep, ax: Any = None) -> Figure:
         axes.set(title=measure.name, xlabel=_name(first))
         if values := [value for row in result.rows if (value := measure.value(row))]:
             _draw(axes, measure, curves, list(result.over[first]), first, others)
+            if measure.shown is duration and sets_both_sides(result):
+                values += _draw_classical(axes, curves)
             fit(axes, "y", values, time=measure.shown is duration)
         else:
             nothing(axes, measure.text(result.rows[0]))
@@ -76,6 +78,17 @@ def _draw(
         axes.set_xlim(-0.5, len(span) - 0.5)
     else:  # Every panel spans the whole range, so that a gap shows where there is no design.
         fit(axes, "x", span, whole=AXES[first].counts, log=True)
+
+
+def _draw_classical(axes: Axes, curves: Curves) -> list[float]:
+    """Adds the classical runtimes to the panel of the quantum ones, and returns them."""
+    found: list[float] = []
+    for points in curves.values():
+        x, y = zip(*sorted((x, row.classical.seconds or 0) for x, row in points), strict=True)
+        (line,) = axes.plot(x, y, "s--", color="0.4", ms=3, label="classical")
+        found += y
+    axes.legend(handles=[line], frameon=False, loc="center right")
+    return found
 
 
 def _name(name: str) -> str:

@@ -1,0 +1,201 @@
+"""A user's own equation in finite volumes, at any size."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from duhamel.model.errors import DuhamelError, InapplicableError
+from duhamel.model.linalg.least_squares import IN_RANGE_CONSTANT, any_system
+from duhamel.model.linalg.norms import EPS, SVD_ROWS
+from duhamel.model.linalg.system import LeastSquares, LinearSystem
+from duhamel.model.maths.box import index_bits
+from duhamel.model.maths.loads import Load
+from duhamel.model.planning.bounds import Bounds
+from duhamel.problems.classical.krylov import ClassicalCost
+from duhamel.problems.kind import USE_BEST, Kind
+from duhamel.problems.kinds.matrix import StoredMatrix
+from duhamel.problems.pde import coarse, scheme
+from duhamel.problems.pde.classical import classical_cost
+from duhamel.problems.pde.equation import Equation
+
+if TYPE_CHECKING:
+    from duhamel.bloqs._framework.routine import Routine
+    from duhamel.bloqs.encodings.choose import Encodings
+
+#: The range of xi allows for this many times its change between the two coarse grids.
+_CHANGES_TO_COME, _LEAST_SPREAD = 3, 1e-3
+#: A net source whose effect on x is bounded by this counts as rounding.
+_NEGLIGIBLE = 1e-18
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FiniteVolumes(Kind):
+    """The system of an `Equation`, encoded by arithmetic and the tables of its fields.
+
+    Attributes:
+        system: The stored system, if the grid is small enough to be measured as one.
+        seen: How u converges on coarse grids, if it does.
+    """
+
+    equation: Equation
+    load: Load
+    system: LinearSystem | None = None
+    seen: coarse.Convergence | None = None
+
+    @classmethod
+    def of(cls, equation: Equation, inverse_norm: float | None, least_squares: bool) -> Self:
+        if equation.singular and not least_squares:
+            raise DuhamelError(
+                "With no fixed face and no reaction, the equation is singular. Fix u on a face in "
+                "boundary, give a reaction, or add --least-squares."
+            )
+        load = scheme.load(equation)
+        if load.root_mean_square == 0:
+            raise DuhamelError("The source cancels the boundary values, so u is 0. Change either.")
+        measure = _measured if equation.dimension <= SVD_ROWS else _bounded
+        fields = measure(equation, load, inverse_norm)
+        layout = {"axes": equation.cells, "n_qubits": sum(map(index_bits, equation.cells))}
+        fields["bounds"] = replace(fields["bounds"], **layout)
+        fields["notes"] = (_description(equation), *fields["notes"])
+        return cls(equation=equation, load=load, **fields)
+
+    def encodings(self) -> "Encodings":
+        from duhamel.bloqs.encodings.choose import EncodingSource
+        from duhamel.bloqs.encodings.volumes import definite_volume_encoding, volume_encoding
+
+        terms = self.equation.axes, self.equation.diffusion, self.equation.reaction
+        if self.bounds.definite:
+            least = 1 / self.bounds.inverse_norm
+            return {"stencil": EncodingSource(lambda: definite_volume_encoding(*terms, least))}
+        return {"stencil": EncodingSource(lambda: volume_encoding(*terms))}
+
+    def preparation(self) -> "Routine":
+        from duhamel.bloqs.encodings.fields import prepare_field
+
+        return prepare_field(self.load)
+
+    def arrays(self) -> tuple[sp.csr_array, NDArray]:
+        return scheme.matrix(self.equation), self.load.vector()
+
+    def measured(self, matrix: Any, rhs: NDArray | None) -> LinearSystem:
+        return self.system or super().measured(matrix, rhs)
+
+    @property
+    def rhs_norm(self) -> float:
+        return self.load.root_mean_square * math.sqrt(self.equation.dimension)
+
+    def solved(self, most_rows: int) -> LinearSystem | None:
+        return self.system or super().solved(most_rows)
+
+    def as_definite(self) -> Self:
+        if not self.may_be_definite(quickly=False):
+            raise InapplicableError(
+                "--reformulate definite needs no velocity, and a reaction that is real and not "
+                f"negative. {USE_BEST}"
+            )
+        return self._made_definite("known to be positive definite from its coefficients")
+
+    def may_be_definite(self, *, quickly: bool) -> bool:
+        equation = self.equation
+        return equation.hermitian and equation.reaction.min() >= 0 and not equation.singular
+
+    def classical(self, readout: str, accuracy: float) -> ClassicalCost:
+        return classical_cost(self.equation, self.seen, readout, accuracy)
+
+
+def _description(equation: Equation) -> str:
+    cells = " x ".join(f"{count:,}" for count in equation.cells)
+    return (
+        f"Cell-centred finite volumes on {cells} cells. The error of that discretisation is left "
+        "out."
+    )
+
+
+def _measured(equation: Equation, load: Load, inverse_norm: float | None) -> dict[str, Any]:
+    """The fields of a small system, whose bounds are those of its stored matrix."""
+    arrays = scheme.matrix(equation), load.vector()
+    options: dict[str, Any] = {"symmetrise": False, "inverse_norm": inverse_norm}
+    if equation.singular:
+        system = any_system(*arrays, threshold=None, **options)
+    else:
+        system = LinearSystem.from_arrays(*arrays, **options)
+    stored = StoredMatrix.of(system)
+    bounds = replace(stored.bounds, hermitian=equation.hermitian)
+    known = {"bounds": bounds, "notes": stored.notes, "least_squares": stored.least_squares}
+    return {**known, "system": system}
+
+
+def _bounded(equation: Equation, load: Load, supplied: float | None) -> dict[str, Any]:
+    """The fields of a large system, from its coefficients and from coarse grids."""
+    inverse_norm, note = _inverse_norm(equation, supplied)
+    bounds = Bounds(
+        dimension=equation.dimension,
+        n_qubits=0,
+        hermitian=equation.hermitian,
+        inverse_norm=inverse_norm,
+        condition_number=_norm(equation) * inverse_norm,
+        real=not np.iscomplexobj(equation.reaction),
+    )
+    notes, seen = [note], coarse.convergence(equation)
+    if seen is not None:
+        xi = seen.root_mean_square / load.root_mean_square
+        spread = 1 + _CHANGES_TO_COME * seen.difference + _LEAST_SPREAD
+        if xi / spread > inverse_norm and supplied is not None:
+            raise DuhamelError(
+                f"--inverse-norm {supplied:g} is not an upper bound: ||x|| / ||b|| is about "
+                f"{xi:.3g}. Raise it, or leave it out."
+            )
+        bounds = replace(
+            bounds, xi_range=(min(xi, inverse_norm) / spread, min(xi * spread, inverse_norm))
+        )
+        notes.append(
+            f"xi is estimated from coarse grids, within a factor {spread:.3g}, and not proved."
+        )
+    else:
+        bounds = replace(bounds, search_for_xi=True)
+        notes.append("No coarse grid gives xi, so it is searched for unless --xi gives it.")
+    fields = {"bounds": bounds, "notes": tuple(notes), "seen": seen}
+    return fields | _singular(equation, load, bounds) if equation.singular else fields
+
+
+def _inverse_norm(equation: Equation, supplied: float | None) -> tuple[float, str]:
+    if supplied is not None:
+        return supplied, "The bound on the inverse is taken on trust."
+    if (least := coarse.coercivity(equation)) is not None:
+        return 1 / least.value, f"The bound on the inverse is proved, from {least.source}."
+    cause = "the reaction may cancel the diffusion, and has no imaginary part of one sign"
+    if any(axis.flows_into_a_wall for axis in equation.axes):
+        cause = "the velocity points at a face with no flux"
+    elif equation.has_flow:
+        cause = "there is a velocity, and the real part of the reaction may cancel the diffusion"
+    raise DuhamelError(
+        f"No bound on ||A^-1|| is known for this equation, since {cause}. Give one with "
+        f"--inverse-norm, or use at most {SVD_ROWS:,} cells."
+    )
+
+
+def _norm(equation: Equation) -> float:
+    """An upper bound on ||A||, from its row and column sums."""
+    largest = float(equation.diffusion.max())
+    rows = (4 * largest / a.step**2 + 2 * abs(a.velocity) / a.step for a in equation.axes)
+    return sum(rows) + float(abs(equation.reaction).max())
+
+
+def _singular(equation: Equation, load: Load, bounds: Bounds) -> dict[str, Any]:
+    """The range of A is the vectors of mean 0, so the residual is the mean of the source."""
+    source, size = equation.source, equation.dimension
+    residual = abs(math.fsum(source.flat)) / source.size / load.root_mean_square
+    if residual > 1 - 8 * EPS:
+        raise DuhamelError("The source is constant and cannot leave the box, so x = 0. Vary it.")
+    least_xi = bounds.xi_range[0] if bounds.xi_range else 1 / _norm(equation)
+    effect = IN_RANGE_CONSTANT * (residual * bounds.inverse_norm / least_xi) ** 2
+    consistent = effect <= _NEGLIGIBLE
+    changes = {"input_error": effect} if consistent else {"least_xi": math.sqrt(1 - residual**2)}
+    return {
+        "bounds": replace(bounds, consistent=consistent, **changes),  # type: ignore[arg-type]
+        "least_squares": LeastSquares(size, size, size - 1, None, residual, consistent),
+    }

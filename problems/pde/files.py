@@ -1,0 +1,80 @@
+"""An equation in a TOML file. Its fields are read from files beside it, and nothing is run."""
+
+import hashlib
+import os
+import tomllib
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from duhamel.model.errors import DuhamelError
+from duhamel.problems.pde.equation import FIELDS
+
+#: A field belongs in a file of its own, so a longer one is no equation.
+_MAX_BYTES = 2**24
+
+
+class EquationFile(NamedTuple):
+    """Its keys, with arrays for files, and the hash of the file and of each field's."""
+
+    keys: dict[str, Any]
+    sha256: dict[str, str]
+
+
+def is_equation_file(path: Any) -> bool:
+    return isinstance(path, str | os.PathLike) and os.fspath(path).lower().endswith(".toml")
+
+
+def read_equation(path: str | os.PathLike) -> EquationFile:
+    from duhamel.problems.readers import read_array
+
+    keys, data = _parsed(path)
+    hashes = {"file": hashlib.sha256(data).hexdigest()}
+    for key, file in _field_files(path, keys).items():
+        try:
+            array, hashes[key] = read_array(file)
+        except DuhamelError as error:
+            raise DuhamelError(f"{key}: {error}") from None
+        keys[key] = array if isinstance(array, np.ndarray) else array.toarray()
+    return EquationFile(keys, hashes)
+
+
+def files_named_in(path: Any) -> list[str]:
+    """Those of the fields, if this is an equation's file that can be read."""
+    try:
+        keys = _parsed(path)[0] if is_equation_file(path) else {}
+    except DuhamelError:
+        return []
+    return list(_field_files(path, keys).values())
+
+
+def _parsed(path: str | os.PathLike) -> tuple[dict[str, Any], bytes]:
+    try:
+        with Path(path).expanduser().open("rb") as stream:
+            data = stream.read(_MAX_BYTES + 1)
+        if len(data) > _MAX_BYTES:
+            raise DuhamelError("The file is too long. Put each field in a file of its own.")
+        return tomllib.loads(data.decode("utf-8-sig")), data
+    except OSError as error:
+        raise DuhamelError(f"The file cannot be read: {error.strerror}.") from None
+    except (UnicodeDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
+        raise DuhamelError(f"The file is not TOML in UTF-8: {error}.") from None
+
+
+def _field_files(path: str | os.PathLike, keys: dict[str, Any]) -> dict[str, str]:
+    names = {key: keys.get(key) for key in FIELDS}
+    return {
+        key: os.path.join(os.path.dirname(path), os.path.expanduser(name))
+        for key, name in names.items()
+        if isinstance(name, str) and not _is_number(name)
+    }
+
+
+def _is_number(text: str) -> bool:
+    """TOML has no complex numbers, so one is written as a string."""
+    try:
+        complex(text.replace(" ", ""))
+    except ValueError:
+        return False
+    return True

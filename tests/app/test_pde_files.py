@@ -1,0 +1,39 @@
+"""An equation in a TOML file, on the command line."""
+
+import numpy as np
+import pytest
+
+import duhamel
+
+
+def test_a_file_is_costed_swept_and_rerun(cli, tmp_path):
+    (tmp_path / "in").mkdir()
+    np.savetxt(tmp_path / "in/a.csv", [[1, 2], [3, 4]], delimiter=",")
+    (tmp_path / "in/flow.toml").write_text('cells = [16, 8]\ndiffusion = "a.csv"\nsource = 1\n')
+    flags = "--solver qsvt --reformulate definite --readout mean"
+    assert cli(f"estimate in/flow.toml {flags} --output one.json").status == 0
+    assert cli(f"sweep in/flow.toml {flags} --over cells=16:1024:3 -o all.json").status == 0
+    swept = duhamel.load(tmp_path / "all.json")
+    assert [row.problem.dimension for row in swept] == [128, 128 * 64, 1024 * 512]
+    assert "classical method is faster at every point" in " ".join(str(swept).split())
+    for report in ("one.json", "all.json"):
+        assert "Nothing differs" in cli(f"rerun {report}").out
+    assert cli("estimate in/flow.toml --output in/a.csv").status == 2
+    np.savetxt(tmp_path / "in/a.csv", [[1, 2], [3, 5]], delimiter=",")
+    assert "the file of diffusion" in " ".join(cli("rerun one.json").out.split())
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "message"),
+    [
+        ("cells = [4]\nsource = 1\nleast_squares = true", "", "Unknown key 'least_squares'"),
+        ('cells = [4]\nsource = "f.npy"', "", "source: f.npy: The file cannot be read"),
+        ("cells = [4\n", "", "not TOML"),
+        ("cells = [4]\nsource = 1", "--rhs flow.toml", "--rhs does not apply to a PDE"),
+        ("cells = [4]\nsource = 1\nvelocity = 1", "--reformulate definite", "needs no velocity"),
+    ],
+)
+def test_a_bad_file_is_refused(text, flags, message, cli, tmp_path):
+    (tmp_path / "flow.toml").write_text(text)
+    ran = cli(f"estimate flow.toml --solver qsvt {flags}")
+    assert ran.status == 2 and message in " ".join(ran.err.split())
