@@ -77,7 +77,8 @@ def figure(cost, goal):
         return cost.logical.expected_toffoli + cost.logical.expected_t / 2
     if not cost.physical.feasible:
         return math.inf
-    return cost.physical.qubits * (cost.expected_seconds if goal == "volume" else 1)
+    qubits, seconds = cost.physical.qubits, cost.expected_seconds
+    return {"volume": qubits * seconds, "qubits": qubits, "time": seconds}[goal]
 
 
 def fixed_choices(problem, **options):
