@@ -1,6 +1,11 @@
 """Seeded random systems."""
 
 import numpy as np
+import scipy.sparse as sp
+
+
+def dense(matrix):
+    return sp.csr_array(matrix).toarray()
 
 
 def random_unitary(rng, n, is_complex=True):

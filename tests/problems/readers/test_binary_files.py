@@ -14,13 +14,10 @@ import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError
 from duhamel.problems.readers import read_matrix, read_vector, variables
+from systems import dense
 
 A = np.array([[4, 1j, 0], [2, 3, 0], [0, -1, 5]])
 B = np.array([1.0, 2, 3])
-
-
-def dense(matrix):
-    return sp.csr_array(matrix).toarray()
 
 
 def save_variables(path, **arrays):

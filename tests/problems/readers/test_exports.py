@@ -17,23 +17,11 @@ import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError
 from duhamel.problems.readers import read_matrix, read_system, read_vector
+from systems import dense
 
 A = np.array([[4.0, -1, 0], [-2, 5, 0.5], [0, 3, 6]])
 B = np.array([1.5, 2, -3])
 SCIPY_SAMPLES = Path(scipy.io.__file__).parent / "matlab/tests/data"
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="a"):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return tmp_path / name
-
-    return save
-
-
-def dense(matrix):
-    return sp.csr_array(matrix).toarray()
 
 
 @pytest.mark.parametrize(

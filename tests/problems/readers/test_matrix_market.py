@@ -5,16 +5,13 @@ import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError
 from duhamel.problems.readers import read_matrix, read_vector, text
+from systems import dense
 
 
 def saved(folder, kind, body):
     path = folder / "a.mtx"
     path.write_text(f"%%MatrixMarket matrix {kind}\n{body}")
     return path
-
-
-def dense(matrix):
-    return sp.csr_array(matrix).toarray()
 
 
 @pytest.mark.parametrize("layout", [np.asarray, sp.coo_array])

@@ -9,6 +9,7 @@ import sympy
 
 from duhamel.model.errors import DuhamelError
 from duhamel.problems.readers import read_matrix, read_system, read_vector
+from systems import dense
 
 A = [[4, -1], [-2, 5]]
 THIRDS = [[1, -1 / 3], [-1 / 3, 1]]
@@ -22,10 +23,6 @@ def saved(tmp_path):
         return tmp_path / name
 
     return save
-
-
-def dense(matrix):
-    return sp.csr_array(matrix).toarray()
 
 
 @pytest.mark.parametrize(

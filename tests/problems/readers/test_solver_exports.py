@@ -11,21 +11,9 @@ from scipy.sparse.linalg import aslinearoperator
 import duhamel
 from duhamel import DuhamelError, Problem
 from duhamel.problems.readers import read_matrix, read_system, read_vector
+from systems import dense
 
 PLAIN, HERMITIAN = [[4, -1], [-2, 5]], [[2, -1 + 1j], [-1 - 1j, 2]]
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="a"):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return tmp_path / name
-
-    return save
-
-
-def dense(matrix):
-    return sp.csr_array(matrix).toarray()
 
 
 @pytest.mark.parametrize(
