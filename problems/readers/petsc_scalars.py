@@ -16,6 +16,8 @@ _PRECISIONS = {4: "single", 8: "double", 16: "quadruple"}
 #: imaginary part can plausibly be. They are powers of two, just beyond the reach of rounding.
 _PLAUSIBLE = {8: (-36, 25), 16: (-80, 54)}
 _SAMPLE = 2000
+#: Fewer distinct numbers than this could fit the wrong type by chance.
+_BY_CHANCE = 4
 
 
 def is_complex(source: SourceFile, scalars: np.ndarray) -> bool:
@@ -56,14 +58,17 @@ def _judged(source: SourceFile, sample: np.ndarray) -> bool:
     with np.errstate(all="ignore"):
         tails = sample[:, size // 2 :].any(axis=1)
         seems_complex = _by_tails(sample[tails]) if tails.any() else _by_heads(sample, real)
-    if seems_complex is False or (seems_complex and size == 16):
-        return seems_complex
     at = np.argmax(real != paired)
     remedy = "Export it as text" if source.vector else "Use --layout real or --layout complex"
-    raise DuhamelError(
+    doubt = (
         f"PETSc does not record the type of its numbers. One is {real[at]:.6g} in "
-        f"{_name(size, False)} precision, and {paired[at]:.6g} in {_name(size, True)}. {remedy}."
+        f"{_name(size, False)} precision, and {paired[at]:.6g} in {_name(size, True)}."
     )
+    if seems_complex is None or (seems_complex and size == 8):
+        raise DuhamelError(f"{doubt} {remedy}.")
+    if not tails.any():  # Both readings are then ordinary numbers.
+        source.note(f"{doubt} The likelier is taken. {remedy} to be sure.")
+    return seems_complex
 
 
 def _by_tails(sample: np.ndarray) -> bool | None:
@@ -73,9 +78,9 @@ def _by_tails(sample: np.ndarray) -> bool | None:
     wild = ~((least <= ratios) & (ratios <= most)) & (paired.real != 0)
     if wild.mean() >= 1 / 4:
         return False
-    # A few could pass by chance. But the digits of a real number have no long run of zeros.
+    # The digits of a real number have no long run of zeros.
     gap = not sample[:, size // 2 - 3 : size // 2].any(axis=1).all() and paired.imag.all()
-    return True if gap or len(np.unique(abs(paired.imag))) >= 4 else None
+    return True if gap or len(np.unique(abs(paired.imag))) >= _BY_CHANCE else None
 
 
 def _by_heads(sample: np.ndarray, real: np.ndarray) -> bool | None:
@@ -86,7 +91,12 @@ def _by_heads(sample: np.ndarray, real: np.ndarray) -> bool | None:
         return bool((values % unit == 0).all())
 
     fills_its_half = (sample[:, size // 2 - 1] & (7 if size == 8 else 255)).any()
+    moderate = all(abs(np.log2(abs(real[real != 0]))) < 32)
+    if fills_its_half and moderate and len(sample) < _BY_CHANCE:
+        return None  # One double in 16 ends just there when it is stored as a quadruple.
     rounder = multiples(paired, 1) or (multiples(paired, 1 / 4) and not multiples(real, 1 / 4))
     if fills_its_half or rounder:
         return True
-    return False if multiples(real, 1 / 4) or (size == 8 and abs(real).max() > 2**-18) else None
+    # A single under 0.4 reads as a double under 2^-18.
+    ordinary = size == 8 and abs(real[real != 0]).min() > 2**-18
+    return False if multiples(real, 1 / 4) or ordinary else None

@@ -125,6 +125,28 @@ def test_every_type_of_petsc_is_read_rightly_or_refused(saved, width, field):
 
 
 @pytest.mark.parametrize(
+    ("width", "field", "scale"), [(4, complex, 1 / 8), (4, complex, 3 / 16), (16, float, 1 / 81)]
+)
+def test_two_values_that_fit_another_type_of_petsc_are_refused(saved, width, field, scale):
+    matrix = scale * np.array([[4, -1], [-1, 4]])
+    path = saved(petsc(matrix, np.ones(2), ">i4", width, field))
+    with pytest.raises(DuhamelError, match="--layout real or --layout complex"):
+        read_matrix(path)
+    found = read_matrix(path, layout="real" if field is float else "complex")
+    np.testing.assert_allclose(dense(found), matrix)
+
+
+def test_a_likelier_type_of_petsc_comes_with_the_other_reading(saved):
+    """These two files are the same, byte for byte, so no reader could tell them apart."""
+    content = petsc([[4.0]], [4.0], ">i4", 8, float)
+    assert content == petsc([[2.25]], [2.25], ">i4", 4, complex)
+    notes = " ".join(read_system(saved(content)).notes)
+    assert "One is 4 in real double precision, and 2.25+0j in complex single" in notes
+    assert "--layout complex" in notes
+    assert not any("2.25" in note for note in read_system(saved(content), layout="real").notes)
+
+
+@pytest.mark.parametrize(
     ("text", "layout", "expected"),
     [
         ("1 2 1 2\n1 1 4.0\n2 2 5.0\n", None, [[4, 0], [0, 5]]),
