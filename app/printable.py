@@ -4,7 +4,8 @@ import importlib
 import os
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from duhamel.record import VERSION, fields_of
+from duhamel import __version__
+from duhamel.record import fields_of
 from duhamel.reports import format_for, image_format, render
 from duhamel.reports.document import Detail, flattened, kind_of
 from duhamel.reports.files import write_atomically
@@ -20,7 +21,7 @@ class Printable:
     #: The "kind" of its JSON, and its module in `duhamel.reports.kinds`.
     kind: ClassVar[str]
     #: The release that made the result, which is an earlier one only if it was loaded.
-    version = VERSION
+    version = __version__
 
     @classmethod
     def of(cls, result: Any, **more: Any) -> Self:

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-VERSION = "0.3.0"
+from duhamel import __version__
+
 SCHEMA = 1
 
 
 def record(kind: str, **entries: Any) -> dict[str, Any]:
     """A result's JSON, under the keys that every one starts with."""
-    return {"schema": SCHEMA, "version": VERSION, "kind": kind, **plain(entries)}
+    return {"schema": SCHEMA, "version": __version__, "kind": kind, **plain(entries)}
 
 
 def plain(value: Any) -> Any:

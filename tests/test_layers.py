@@ -10,7 +10,15 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 NUMERICS = {"numpy", "scipy", "sympy", "mpmath"}
-CIRCUITS = {*NUMERICS, "attrs", "qualtran", "quimb", "duhamel.model", "duhamel.bloqs"}
+CIRCUITS = {
+    *NUMERICS,
+    "attrs",
+    "lazy_loader",
+    "qualtran",
+    "quimb",
+    "duhamel.model",
+    "duhamel.bloqs",
+}
 COSTS = {*CIRCUITS, "duhamel.problems", "duhamel.estimators"}
 ALLOWED = {
     "model": {*NUMERICS, "duhamel.model"},

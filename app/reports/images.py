@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from duhamel import __version__
 from duhamel.model.errors import DuhamelError
-from duhamel.record import VERSION
 
 #: Journals refuse Type 3 fonts. The salt makes the identifiers in an SVG the same on every run.
 _STYLE: Any = {"pdf.fonttype": 42, "svg.hashsalt": "duhamel", "svg.fonttype": "path"}
-_MADE_BY = f"Duhamel {VERSION}"
+_MADE_BY = f"Duhamel {__version__}"
 _METADATA = {
     "png": {"Software": _MADE_BY},
     "pdf": {"Creator": _MADE_BY, "CreationDate": None},
