@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import sympy as sp
+from sympy.printing.latex import LatexPrinter
 
 from duhamel.bloqs.algorithms.solver import Solver
 from duhamel.estimators.symbolic.answer_orders import ANSWER_INPUTS, AnswerOrder
@@ -154,4 +155,12 @@ def _printed(value: Any) -> Any:
     """A formula in two notations, and anything else as it is."""
     if not isinstance(value, sp.Basic):
         return value
-    return {"text": sp.sstr(value), "latex": sp.latex(value)}
+    return {"text": sp.sstr(value), "latex": _Latex().doprint(value)}
+
+
+class _Latex(LatexPrinter):
+    def _print_Mul(self, product: Any) -> str:
+        """Sympy tries kappa = 0 in a factor's exponent, which fails if that has Max(1 / kappa)."""
+        held = [x for x in product.args if isinstance(x, sp.exp) and x.has(sp.Max)]
+        factors = (sp.UnevaluatedExpr(x) if x in held else x for x in product.args)
+        return super()._print_Mul(sp.Mul(*factors, evaluate=False) if held else product)

@@ -9,7 +9,9 @@ import sympy as sp
 import duhamel
 from duhamel.estimators.hardware import resolve_hardware
 from duhamel.model.formulas.inputs import step_values
-from duhamel.reports import numbers
+from duhamel.model.formulas.table import has_formulas
+from duhamel.model.planners import SOLVERS
+from duhamel.reports import FORMATS, numbers
 from duhamel.reports.call_graph import call_graph
 from duhamel.reports.document import indented
 from duhamel.reports.formulas import Splitter, equation, text
@@ -58,6 +60,7 @@ def test_the_printed_lines_evaluate_to_the_closed_form(result_of, factor):
     [
         {"solver": "qsvt", "reformulate": "definite", "readout": "entry:3"},
         {"solver": "shortcut", "readout": "vector", "full": True},
+        {"solver": "tuned", "precondition": "on"},
     ],
 )
 def test_saved_formulas_keep_their_options(tmp_path, options):
@@ -118,3 +121,16 @@ def test_a_miss_leads_the_report(result_of):
     ours = result_of("reproduce")
     row = ours.rows[0]._replace(ours=ours.rows[0].ours._replace(e_vec=1.0))
     assert "DIFFER" in dataclasses.replace(ours, rows=(row,)).report().split("\n\n")[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("time", [False, True])
+@pytest.mark.parametrize("hermitian", [True, False])
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_the_formulas_of_every_solver_print_in_every_format(solver, hermitian, time):
+    forms = ("none", "definite") if hermitian else ("none",)
+    for form in (form for form in forms if has_formulas(solver, form == "definite", time)):
+        options = {"solver": solver, "hermitian": hermitian, "time": time, "reformulate": form}
+        result = duhamel.complexity(**options, full=True)
+        assert all("Q_" in result.report(format) for format in FORMATS if format != "html")
+        assert "<math" in result.report("html")
