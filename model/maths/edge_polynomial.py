@@ -69,13 +69,21 @@ class EdgePolynomial:
         short, long = (self._complement(n, values) for n in (self.short, self.long))
         return ((1 + self.mix) * short - self.mix * long) / values
 
+    # Cached, since a read-out plans for many ranges of xi that share a few polynomials.
+    @functools.lru_cache(maxsize=512)  # noqa: B019
     def peak(self, floor: float) -> float:
         """A bound on the even and the odd polynomial P(E) ± P(-E), for E from -1 to 1.
 
         E is the eigenvalue of the encoded matrix: 1 where lambda is `floor`, and -1 where it is 1.
         Above the gap P is near 1 / lambda. Below it, P is bounded on a grid (Bernstein).
         """
-        return _peak(self, floor)
+        inside = min(max((self.gap - floor) / (1 - floor), 0), 0.5)
+        end = 2 * math.asin(math.sqrt(inside))
+        angles = np.linspace(0, end, 2 + math.ceil(self.degree * end / (2 * _GRID_ANGLE)))
+        near, far = _eigenvalues(angles, floor), _eigenvalues(np.pi - angles, floor)
+        on_grid = float(np.max(abs(self(near)) + abs(self(far))))
+        beyond = (1 + self.ripple) * (1 / near[-1] + 1 / far[-1]) if inside < 0.5 else 0
+        return max(on_grid / math.cos(_GRID_ANGLE), float(beyond))
 
     def chebyshev(self, floor: float) -> NDArray:
         """The Chebyshev coefficients of P as a polynomial in E."""
@@ -95,18 +103,6 @@ class EdgePolynomial:
         fall = n * np.arcsinh(squares / (p * np.hypot(1, q) + q * math.hypot(1, p)))
         inside = 2 * np.sinh(top - fall) * np.sinh(fall)
         return np.where(excess < 0, inside, math.cosh(top) - waves) / math.cosh(top)
-
-
-@functools.lru_cache(maxsize=512)
-def _peak(polynomial: EdgePolynomial, floor: float) -> float:
-    """Cached, since a read-out plans for many ranges of xi that share a few polynomials."""
-    inside = min(max((polynomial.gap - floor) / (1 - floor), 0), 0.5)
-    end = 2 * math.asin(math.sqrt(inside))
-    angles = np.linspace(0, end, 2 + math.ceil(polynomial.degree * end / (2 * _GRID_ANGLE)))
-    near, far = _eigenvalues(angles, floor), _eigenvalues(np.pi - angles, floor)
-    on_grid = float(np.max(abs(polynomial(near)) + abs(polynomial(far))))
-    beyond = (1 + polynomial.ripple) * (1 / near[-1] + 1 / far[-1]) if inside < 0.5 else 0
-    return max(on_grid / math.cos(_GRID_ANGLE), float(beyond))
 
 
 def _rate(gap: float) -> float:

@@ -10,7 +10,6 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from duhamel.model.attempts.reflection import Projection
 from duhamel.model.maths.chebyshev import Window
@@ -48,13 +47,7 @@ class PathStep:
         return self.probe.steps - 1
 
 
-class _Choices(NamedTuple):
-    """The votes for a width by rising cost, and the best once earlier votes are paid for too."""
-
-    votes: tuple[Vote, ...]
-    with_earlier: Vote
-
-
+@functools.lru_cache(maxsize=1024)
 def plan_path(kappa: float, known: float, width: float, risk: float) -> tuple[PathStep, ...]:
     """Cheap steps that narrow a range of log xi from the width `known` to `width`."""
     return min(_paths(kappa, known, width, risk), key=lambda path: sum(s.queries for s in path))
@@ -80,17 +73,17 @@ def _paths(kappa: float, known: float, width: float, risk: float) -> Iterator[tu
         spare = max(width - _STEADY_WIDTH, 0.0)
         move = spare if index < _LAST_FEW else min(spare, _MAX_EARLY_MOVE)
         for deeper in dict.fromkeys((0.0, move)):
-            choices = _choices(width - deeper, *risks)
+            votes, best = _choices(width - deeper, *risks)
+            if not later:  # A vote that stands alone may take all the risk.
+                votes, _ = _choices(width - deeper, risk, risks[1])
             prior = min(known + depth + deeper, math.log(kappa) - depth - deeper)
-            # A vote that stands alone may take all the risk.
-            votes = (choices if later else _choices(width - deeper, risk, risks[1])).votes
             enough = (vote for vote in votes if vote.reach >= prior)
             for first in itertools.islice(enough, _FIRST_VOTES):
                 yield _step(first, kappa, depth + deeper), *later
-        if choices.with_earlier.reach >= prior:
+        if best.reach >= prior:
             return
-        depth, width = depth + deeper, choices.with_earlier.reach
-        later = (_step(choices.with_earlier, kappa, depth), *later)
+        depth, width = depth + deeper, best.reach
+        later = (_step(best, kappa, depth), *later)
 
 
 def _step(vote: Vote, kappa: float, depth: float) -> PathStep:
@@ -100,7 +93,8 @@ def _step(vote: Vote, kappa: float, depth: float) -> PathStep:
 
 
 @functools.lru_cache(maxsize=1024)
-def _choices(width: float, risk: float, earlier_risk: float) -> _Choices:
+def _choices(width: float, risk: float, earlier_risk: float) -> tuple[tuple[Vote, ...], Vote]:
+    """The votes for a width by rising cost, and the best once earlier votes are paid for too."""
     rate = _steady_cost(earlier_risk)
 
     def total(vote: Vote) -> float:
@@ -111,7 +105,7 @@ def _choices(width: float, risk: float, earlier_risk: float) -> _Choices:
         votes += more
         if more and min(vote.cost for vote in more) > min(map(total, votes)):
             break
-    return _Choices(tuple(sorted(votes, key=lambda vote: vote.cost)), min(votes, key=total))
+    return tuple(sorted(votes, key=lambda vote: vote.cost)), min(votes, key=total)
 
 
 @functools.lru_cache(maxsize=256)

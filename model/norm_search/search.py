@@ -1,6 +1,5 @@
 """A search that narrows the range of the solution norm before the solver runs."""
 
-import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -73,9 +72,4 @@ def search_within(request: Request, factor: float, risk: float) -> Search | None
         return None
     # Rounded, so that all ranges of one ratio share a search.
     known = round(math.log(request.xi_high / request.xi_low), 10)
-    return _search(request.kappa, known, factor, risk)
-
-
-@functools.lru_cache(maxsize=1024)
-def _search(kappa: float, known: float, factor: float, risk: float) -> Search:
-    return Search(plan_path(kappa, known, 2 * math.log(factor), risk), factor, risk)
+    return Search(plan_path(request.kappa, known, 2 * math.log(factor), risk), factor, risk)
