@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from duhamel.model.attempts.reflection import Reflection
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.maths.chebyshev import HEADROOM, Window
-from duhamel.model.planning.plan import Plan, imperfection, with_filter
+from duhamel.model.planning.plan import Plan, imperfection
 from duhamel.model.planning.request import Request
 
 _RIPPLES = (0.005, 0.01, 0.02, 0.03, 0.04, 0.055, 0.08)
@@ -79,7 +79,7 @@ def _plan(solver: str, request: Request, ripple: float) -> GuessingPlan:
         first_probability=float(useful.min()) / second,
         guesses=guesses,
     )
-    return with_filter(plan, eta * math.hypot(1, farthest) / math.sqrt(1 - eta**2), second)
+    return plan.with_filter(eta * math.hypot(1, farthest) / math.sqrt(1 - eta**2), second)
 
 
 @functools.lru_cache(maxsize=64)

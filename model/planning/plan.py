@@ -192,6 +192,14 @@ class Plan(Generic[A]):
         probability = schedule.guarantee(*self.amplitude)
         return replace(self, schedule=schedule, first_probability=probability)
 
+    def with_filter(self, tangent: float, probability: float) -> Self:
+        """The plan, and then a filter that takes an angle of this tangent down to the target."""
+        fine = math.tan(math.asin(algorithm_budget(self.request)))
+        window = Window.least(self.request.kappa, fine / (tangent if tangent < math.inf else 1))
+        return replace(
+            self, filter=Projection(window), filter_probability=probability, coarse_tangent=tangent
+        )
+
     def parameters(self) -> dict[str, Any]:
         """The plan's entries for reports."""
         entries = {
@@ -240,16 +248,4 @@ def complete(solver: str, request: Request, bounded: BoundedAttempt, *, filtered
         return plan
     sine = min(sum(errors.values()), 1)
     tangent = sine / math.sqrt(1 - sine**2) if sine < 1 else math.inf
-    return with_filter(plan, tangent, HEADROOM**2 * (1 - sine**2) * imperfection(request.eps))
-
-
-P = TypeVar("P", bound=Plan)
-
-
-def with_filter(plan: P, tangent: float, probability: float) -> P:
-    """The plan, followed by the filter that takes an angle of this tangent down to the target."""
-    fine = math.tan(math.asin(algorithm_budget(plan.request)))
-    window = Window.least(plan.request.kappa, fine / (tangent if tangent < math.inf else 1))
-    return replace(
-        plan, filter=Projection(window), filter_probability=probability, coarse_tangent=tangent
-    )
+    return plan.with_filter(tangent, HEADROOM**2 * (1 - sine**2) * imperfection(request.eps))
