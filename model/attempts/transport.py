@@ -53,10 +53,15 @@ class Transport(Attempt):
         return (self.kernel.qubits,) if self.kernel.qubits else ()
 
     @property
+    def reach(self) -> Any:
+        """The norm of L T, with what the augmentation adds to it."""
+        added = self.coupling and math.hypot(self.horizon.shift, self.coupling)
+        return self.horizon.dissipation + added
+
+    @property
     def tau(self) -> Any:
         """The length of the simulation."""
-        reach = self.horizon.dissipation + augmented_reach(self.horizon, self.coupling)
-        return self.kernel.radius * reach + self.horizon.oscillation + self.coupling / 2
+        return self.kernel.radius * self.reach + self.horizon.oscillation + self.coupling / 2
 
     @property
     def start(self) -> tuple[float, float]:
@@ -195,11 +200,6 @@ class EdgeDecay(Attempt):
             share * np.polynomial.chebyshev.chebval(blocks, series) * (vector @ basis.conj())
             for share, series, vector in parts
         )
-
-
-def augmented_reach(horizon: Horizon, coupling: float) -> float:
-    """What the augmentation adds to the norm of L T."""
-    return coupling and math.hypot(horizon.shift, coupling)
 
 
 def _present(system: DenseSystem) -> list[NDArray]:

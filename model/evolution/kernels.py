@@ -7,7 +7,7 @@ recovery state of the modes. The time is 1 here, so L and H are those of A T.
 import abc
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -166,8 +166,8 @@ class TunedKernel(Kernel):
 
     real = False
 
-    @classmethod
-    def of(cls, error: float, width: float, reach: float) -> "TunedKernel":
+    @staticmethod
+    def of(error: float, width: float, reach: float) -> "TunedKernel":
         """One within this error for an L whose norm is at most `reach`.
 
         Its tables are as short as they can be, or else no longer than the simulation.
@@ -175,8 +175,7 @@ class TunedKernel(Kernel):
         bits = min(int(math.log2(max(reach * width, 2))), LONG_TABLE_BITS)
         while (kernel := _tuned(error, width, bits)) is None:
             bits += 1
-        qubits = bits_for(reach / kernel.step + 2**bits / 2, bits)
-        return cls(kernel.radius, bits, qubits, width, kernel.height, kernel.offset)
+        return replace(kernel, qubits=bits_for(reach / kernel.step + 2**bits / 2, bits))
 
     @staticmethod
     def radius_for(width: Any, height: Any, offset: Any) -> Any:
@@ -200,14 +199,14 @@ class TunedKernel(Kernel):
         return np.exp(-abs(q)) * (q <= 0)
 
     def norm(self) -> float:
-        return _norm(TunedKernel(self.radius, self.table_bits, 0, *self._shape))
+        return _norm(replace(self, qubits=0))
 
     def errors(self) -> dict[str, float]:
         return {"kernel": self.tail(), "tables": self.table_factor() * math.exp(-self.depth)}
 
     def parameters(self) -> dict[str, Any]:
-        names = "B", "Lambda", "delta"
-        return {**super().parameters(), **dict(zip(names, self._shape, strict=True))}
+        shape = {"B": self.width, "Lambda": self.height, "delta": self.offset}
+        return {**super().parameters(), **shape}
 
     def tail(self) -> float:
         """What the window takes from g, and what it leaves beyond R."""
@@ -229,10 +228,6 @@ class TunedKernel(Kernel):
     def depth(self) -> float:
         """The offset times half the length of a table in q."""
         return self.offset * self.step * 2**self.table_bits / 2
-
-    @property
-    def _shape(self) -> tuple[float, float, float]:
-        return self.width, self.height, self.offset
 
     @property
     def _blur(self) -> float:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from duhamel.model.attempts.transport import EdgeDecay, RootTransport, Transport, augmented_reach
+from duhamel.model.attempts.transport import EdgeDecay, RootTransport, Transport
 from duhamel.model.errors import InapplicableError
 from duhamel.model.evolution.horizon import Horizon
 from duhamel.model.evolution.kernels import Kernel, NoKernel, PaperKernel, TunedKernel
@@ -79,7 +79,7 @@ def _transport(
     """`kernel` takes the error that it may have, and the norm of L T."""
     horizon = _horizon(request)
     attempt = Transport(horizon, NoKernel(), coupling if horizon.span.source else 0.0, 0, True, 1.0)
-    if reach := horizon.dissipation + augmented_reach(horizon, attempt.coupling):
+    if reach := attempt.reach:
         attempt = replace(attempt, kernel=kernel(kernel_error(request, attempt.loss), reach))
     return simulated(solver, request, attempt)
 
