@@ -56,18 +56,23 @@ class Schedule:
 
 def best_schedule(low: float, high: float, rounds: int | None = None) -> Schedule:
     """The schedule with the fewest expected attempts at its guaranteed probability."""
-    least, most = math.asin(low), math.asin(high)
-    plain = min(BEST_ANGLE / least, math.pi / (least + most))
+    fixed_point = _either_side(BEST_FIXED_POINT / math.atanh(low))
     candidates = [
         Schedule(k, floor)
-        for floor, attempts in ((None, plain), (low, BEST_FIXED_POINT / math.atanh(low)))
-        for k in (_either_side(attempts) if rounds is None else [rounds])
+        for floor, best in ((None, grover_rounds(low, high)), (low, fixed_point))
+        for k in (best if rounds is None else [rounds])
         if floor is None or 0 < (2 * k + 1) * math.atanh(low) < _SATURATION
     ]
     return max(
         candidates,
         key=lambda s: s.guarantee(low, high) / s.attempts * (1 if s.floor else _GROVER_PREFERENCE),
     )
+
+
+def grover_rounds(low: float, high: float) -> list[int]:
+    """The two numbers of rounds that are nearest to the best for plain amplification."""
+    least, most = math.asin(low), math.asin(high)
+    return _either_side(min(BEST_ANGLE / least, math.pi / (least + most)))
 
 
 def _either_side(attempts: float) -> list[int]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from duhamel.model.maths.amplification import BEST_ANGLE, Schedule, best_schedule
+from duhamel.model.maths.amplification import Schedule, best_schedule, grover_rounds
 from duhamel.model.planning.plan import GATE_SHARE, MAX_AMPLITUDE, Plan, imperfection, sine_of
 from duhamel.model.readouts.steps import Machine, Measurement, ReadoutStep, StepVariant, bias
 
@@ -82,8 +82,9 @@ class Tomography(Measurement):
         sine = sine_of(math.sqrt((self.tolerance**2 - norm_error**2) / (1 + norm_error)))
         gates = _VECTOR_GATE_SHARE * self.tolerance
         statistics, phases = sine - off - gates, 1 if self.real else 2
-        for schedule in _grover_schedules(plan) if statistics > 0 else ():
-            amplified = plan.with_schedule(schedule)
+        # Plain amplification keeps the phase of the branch, and a fixed-point search does not.
+        for rounds in grover_rounds(*plan.amplitude) if statistics > 0 else ():
+            amplified = plan.with_schedule(Schedule(rounds))
             if (size := math.sqrt(amplified.first_probability) / (1 + off)) == 0:
                 continue
             errors = ("solver", off), ("gates", gates), ("statistics", statistics)
@@ -121,10 +122,3 @@ def runs_for(dimension: int, phases: int, error: float, risk: float) -> int:
     for _ in range(24):
         runs = needed(runs)
     return math.ceil(runs)
-
-
-def _grover_schedules(plan: Plan) -> list[Schedule]:
-    """Plain amplification keeps the phase of the branch, and a fixed-point search does not."""
-    least, most = map(math.asin, plan.amplitude)
-    below = max(math.floor((min(BEST_ANGLE / least, math.pi / (least + most)) - 1) / 2), 0)
-    return [Schedule(below), Schedule(below + 1)]
