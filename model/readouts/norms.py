@@ -10,7 +10,7 @@ from duhamel.model.maths.chebyshev import HEADROOM, Window
 from duhamel.model.planning.plan import ANGLE_SHARE, Plan
 from duhamel.model.planning.request import Request
 from duhamel.model.readouts.solver_plans import best_bias, enlarged_plan, solver_plans, with_bias
-from duhamel.model.readouts.steps import Machine, Measurement, ReadoutStep, amplitude, bias
+from duhamel.model.readouts.steps import Circuit, Machine, Measurement, ReadoutStep, amplitude, bias
 
 #: The probe's bias, as shares of the tolerance to choose from.
 _PROBE_SHARES = (0.08, 0.14, 0.24)
@@ -28,8 +28,9 @@ class NormEstimate(Measurement):
 
     purpose = "narrowing"
 
-    def _errors(self, solver: float) -> tuple[tuple[str, float], ...]:
-        return ("solver", solver), ("statistics", self.up - 1 - solver)
+    def _step(self, circuit: Circuit, plan: Plan, error: float, solver: float) -> ReadoutStep:
+        errors = ("solver", solver), ("statistics", self.up - 1 - solver)
+        return ReadoutStep(circuit=circuit, plan=plan, error=error, risk=self.risk, errors=errors)
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,7 @@ class AttemptNorm(NormEstimate):
             for factor in (self.down, max(1 - off, 0), 1 + off, self.up)
         )
         error = min(least - below, max(above - most, ideal * (self.up - 1 - off)))
-        bare = plan.with_schedule(Schedule(0))
-        yield ReadoutStep(
-            circuit="success", plan=bare, error=error, risk=self.risk, errors=self._errors(off)
-        )
+        yield self._step("success", plan.with_schedule(Schedule(0)), error, solver=off)
 
     def estimate(self, step: ReadoutStep, machine: Machine) -> float:
         return amplitude(machine, step) * abs(step.plan.restoration())
@@ -72,10 +70,7 @@ class ProbeNorm(NormEstimate):
         moved = request.input_error  # The probe sees the system that is encoded.
         error = _probe_margin(reach, ripple, self.down / (1 - moved), self.up / (1 + moved))
         error -= 2 * ANGLE_SHARE * request.eps  # What the plan allows its angles, in θ.
-        off = min(bias(plan), self.up - 1)
-        yield ReadoutStep(
-            circuit="probe", plan=plan, error=error, risk=self.risk, errors=self._errors(off)
-        )
+        yield self._step("probe", plan, error, solver=min(bias(plan), self.up - 1))
 
     def estimate(self, step: ReadoutStep, machine: Machine) -> float:
         attempt: Reflection = step.plan.attempt
