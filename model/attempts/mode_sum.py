@@ -52,10 +52,8 @@ def response(profile: Profile, values: NDArray, progress: Progress) -> tuple[NDA
     for j, value in enumerate(values):
         theta = frequencies * value
         sums = q_sum(theta)
-        even[j], odd[j] = (
-            (sums * np.cos(theta / 2)) @ cosine,
-            1j * (sums * np.sin(theta / 2)) @ sine,
-        )
+        even[j] = (sums * np.cos(theta / 2)) @ cosine
+        odd[j] = 1j * (sums * np.sin(theta / 2)) @ sine
         progress((j + 1) / len(values))
     return even, odd
 

@@ -4,7 +4,6 @@ Level j estimates xi to within 0.6 x, for x = kappa / 2^j. The first estimate of
 within a factor 2. Each level costs twice the last, so the whole costs twice its end.
 """
 
-import itertools
 import math
 from dataclasses import dataclass, replace
 from typing import Any
@@ -53,9 +52,9 @@ class DecaySearch:
 
     def run(self, machine: Machine) -> float:
         """The lower end of a range of xi whose upper end is `FACTOR` squared times as much."""
-        for level in itertools.count():
+        for level in range(_LEVELS):
             step, x = self.step(level), self.request.kappa / 2**level
             found = amplitude(machine, step) * abs(step.plan.restoration())
-            if found >= x or level == _LEVELS - 1:
+            if found >= x:
                 break
         return max(found, x) - _ERROR * x
