@@ -93,6 +93,10 @@ class Derivation:
         self.steps.append(Step(symbol, sp.sympify(formula), meaning))
         return symbol
 
+    def count(self, name: str, least: Any, meaning: str) -> sp.Symbol:
+        """A step for the first whole number from `least` up."""
+        return self.let(name, ceiling(least), meaning, integer=True)
+
 
 class SymbolicPlan(NamedTuple):
     """A plan in the symbols of a derivation, with the probabilities of its two stages."""
@@ -104,6 +108,9 @@ class SymbolicPlan(NamedTuple):
     filter_probability: Any = 1
 
 
+Form = Callable[[Derivation], SymbolicPlan]
+
+
 def _system(d: Derivation, u: Any = 1) -> tuple[Any, Any, Any]:
     """The preconditioner's factor s or None, and the resulting system's kappa and least xi."""
     if not d.preconditioned:
@@ -113,7 +120,7 @@ def _system(d: Derivation, u: Any = 1) -> tuple[Any, Any, Any]:
 
 
 def qubits(d: Derivation, name: str, modes: Any) -> sp.Symbol:
-    return d.let(f"n_{name}", ceiling(log(modes, 2)), f"qubits of {name}", integer=True)
+    return d.count(f"n_{name}", log(modes, 2), f"qubits of {name}")
 
 
 def order_formula(tau: Any, digits: Any) -> Any:
@@ -156,7 +163,7 @@ def _paper(d: Derivation) -> SymbolicPlan:
     s, kappa, xi = _system(d)
     smoothing = _solve_power_exp(Rational(5, 2), _KERNEL_ERROR / (_KERNEL_SHARE * EPS))
     real = d.let("r_0", smoothing, "least smoothing that would do")
-    r = d.let("r", ceiling(real), "smoothing of the kernel", integer=True)
+    r = d.count("r", real, "smoothing of the kernel")
     rest = EPS * (_P_SHARE - _KERNEL_SHARE * sp.exp(real - r))
     rest = d.let("e_p", rest, "error left for the projection")
     # The unknown is mu_max² / 4 r.
@@ -168,7 +175,7 @@ def _paper(d: Derivation) -> SymbolicPlan:
     time = d.let("T", TIME_FACTOR * kappa, "evolution time")
     # The period of p is 2 R, and the paper needs R of at least T + 4.
     n_p = qubits(d, "p", 2 * (time + 4) * mu_max / pi)
-    node_bits = d.let("n_M", ceiling(log(nodes + 1, 2)), "qubits of their offsets", integer=True)
+    node_bits = d.count("n_M", log(nodes + 1, 2), "qubits of their offsets")
     length = d.let("L", log(_Q_MARGIN * time / (xi * EPS)), "half-length of q")
     # The period of q is 2 L + 2, and its frequencies must reach 4 L.
     n_q = qubits(d, "q", 8 * length * (length + 1) / pi)
@@ -210,7 +217,7 @@ def tuned_evolution(
 
 
 def _window(d: Derivation, name: str, kappa: Any, ripple: Any, meaning: str) -> Window:
-    half = d.let(name, ceiling(kappa * log(2 / ripple) / 2), meaning, integer=True)
+    half = d.count(name, kappa * log(2 / ripple) / 2, meaning)
     return Window(2 * half, 1 / kappa)
 
 
@@ -244,7 +251,7 @@ def enlarged(d: Derivation) -> SymbolicPlan:
     return SymbolicPlan(Reflection(window, ALPHA * XI), Schedule(0), probability)
 
 
-CLOSED_FORMS: dict[str, Callable[[Derivation], SymbolicPlan]] = {
+CLOSED_FORMS: dict[str, Form] = {
     "paper": _paper,
     "tuned": _tuned,
     "filtered": _filtered,

@@ -4,11 +4,10 @@ As in `closed_form`, each is one explicit choice of parameters, on the same rang
 preconditioner, so the derivation must be one without.
 """
 
-from collections.abc import Callable
 from functools import partial
 
 import sympy as sp
-from sympy import Rational, ceiling, log, pi, sqrt
+from sympy import Rational, log, pi, sqrt
 
 from duhamel.model.attempts.evolution import RootEvolution
 from duhamel.model.attempts.inversion import EdgeInversion
@@ -23,6 +22,7 @@ from duhamel.model.formulas.closed_form import (
     WINDOW_SHARE,
     XI,
     Derivation,
+    Form,
     SymbolicPlan,
     amplify,
     qubits,
@@ -44,15 +44,8 @@ def _qsvt(d: Derivation) -> SymbolicPlan:
     digits = d.let("L", log(2 / BUDGET), "precision of the polynomial")
     # Mixing multiplies the shorter residual's ripple by less than 2 L + 4.
     steepness = d.let("sigma", digits + log(2 * digits + 4), "steepness of the shorter residual")
-    short = d.let(
-        "l",
-        ceiling(steepness * sqrt(KAPPA) / 4),
-        "half the shorter residual's degree",
-        integer=True,
-    )
-    apart = d.let(
-        "j", ceiling(sqrt(KAPPA) / 4), "half what the longer one adds to it", integer=True
-    )
+    short = d.count("l", steepness * sqrt(KAPPA) / 4, "half the shorter residual's degree")
+    apart = d.count("j", sqrt(KAPPA) / 4, "half what the longer one adds to it")
     polynomial = EdgePolynomial(
         2 * short, 2 * (short + apart), _FLATNESS * short / apart, 1 / KAPPA
     )
@@ -66,7 +59,7 @@ def _tuned(d: Derivation) -> SymbolicPlan:
     shift = d.let("c_q", _LEAST_SHIFT + 2 / (2 + sp.root(KAPPA, 4)), "shift of the source")
     steepness = d.let("sigma", log(2 / (WINDOW_SHARE * BUDGET)), "steepness of the window")
     # Each corrected frequency takes a factor of at least exp(1/3) off the error of sampling.
-    terms = d.let("m_p", ceiling(3 * steepness + 7), "corrected frequencies of p", integer=True)
+    terms = d.count("m_p", 3 * steepness + 7, "corrected frequencies of p")
     n_p = qubits(d, "p", 2 + 2 * terms + 4 * steepness * sqrt(KAPPA) / pi)
     spacing = 2 * steepness * sqrt(KAPPA) / (2**n_p - 2)
     spacing = d.let("h", spacing, "spacing of the frequencies of p")
@@ -77,4 +70,4 @@ def _tuned(d: Derivation) -> SymbolicPlan:
 
 
 #: By the name of the solver.
-DEFINITE_FORMS: dict[str, Callable[[Derivation], SymbolicPlan]] = {"tuned": _tuned, "qsvt": _qsvt}
+DEFINITE_FORMS: dict[str, Form] = {"tuned": _tuned, "qsvt": _qsvt}

@@ -1,15 +1,10 @@
 """Which formulas describe a solver."""
 
-from collections.abc import Callable
-
 from duhamel.model.errors import InapplicableError
-from duhamel.model.formulas.closed_form import CLOSED_FORMS, Derivation, SymbolicPlan
+from duhamel.model.formulas.closed_form import CLOSED_FORMS, Form
 from duhamel.model.formulas.definite import DEFINITE_FORMS
 from duhamel.model.formulas.time import DEFINITE_FORMS_IN_TIME, FORMS_IN_TIME
 from duhamel.model.planners import SOLVERS
-
-Form = Callable[[Derivation], SymbolicPlan]
-
 
 #: By whether the system is definite, and whether it evolves in time.
 _TABLES: dict[tuple[bool, bool], dict[str, Form]] = {

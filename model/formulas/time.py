@@ -22,6 +22,7 @@ from duhamel.model.formulas.closed_form import (
     SCALE,
     SLACK,
     Derivation,
+    Form,
     SymbolicPlan,
     amplify,
     order_formula,
@@ -90,7 +91,7 @@ def _paper(d: Derivation) -> SymbolicPlan:
     length = _digits(d)
     radius = d.let("R", 4 * length + 1, "highest frequency of q")
     span = 2 * length + 8 + PaperKernel.BEFORE
-    bits = d.let("n_t", ceiling(log(span * radius / pi, 2)), "qubits of a table", integer=True)
+    bits = d.count("n_t", log(span * radius / pi, 2), "qubits of a table")
     n_q = qubits(d, "q", (ALPHA_L * TIME + 2 * span) * radius / pi)
     return _simulated(d, Transport, PaperKernel(radius, bits, n_q, length), PAPER_NORM)
 
@@ -107,17 +108,16 @@ def _root(d: Derivation) -> SymbolicPlan:
 def _qsvt(d: Derivation) -> SymbolicPlan:
     digits = d.let("L", log(8 * FACTOR * DECAY / BUDGET), "precision of the polynomial")
     half = (sqrt(ALPHA_L * TIME * digits) + digits) / 2
-    half = d.let("l", ceiling(half), "half the degree", integer=True)
+    half = d.count("l", half, "half the degree")
     peak = d.let("M", 1 + 1 / (1 + ALPHA_L * TIME), "maximum of the polynomial's even part")
     least = SCALE * (1 - EPS) / (peak * FACTOR * DECAY)
     least = d.let("a", least, "least amplitude of one attempt")
     return amplify(d, EdgeDecay(_horizon(d), 0, 2 * half + 1, SCALE), least, SLACK)
 
 
-Forms = dict[str, Callable[[Derivation], SymbolicPlan]]
 #: By the name of the solver.
-FORMS_IN_TIME: Forms = {"paper": _paper, "tuned": _tuned}
-DEFINITE_FORMS_IN_TIME: Forms = {"tuned": _root, "qsvt": _qsvt}
+FORMS_IN_TIME: dict[str, Form] = {"paper": _paper, "tuned": _tuned}
+DEFINITE_FORMS_IN_TIME: dict[str, Form] = {"tuned": _root, "qsvt": _qsvt}
 
 
 def lemma(hermitian: bool) -> dict[str, Any]:
