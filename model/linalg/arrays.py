@@ -51,6 +51,16 @@ def as_numbers(value: Any, name: str) -> np.ndarray:
         return array.astype(complex if array.dtype.kind == "c" else float, copy=False)
 
 
+def as_csr(array: Any, name: str) -> sp.csr_array:
+    """A copy of a dense or sparse 2-D array, if it is well formed and within the limits."""
+    if sp.issparse(array):
+        check_sparse(array, name)
+    check_size(array.shape, array.nnz if sp.issparse(array) else int(np.count_nonzero(array)))
+    entries = sp.coo_array(array)
+    # Convert first: repeated entries would overflow when summed as small integers.
+    return sp.csr_array((as_numbers(entries.data, name), entries.coords), shape=array.shape)
+
+
 def clean_matrix(value: Any, *, square: bool = True) -> sp.csr_array:
     """A private, canonical copy of a finite matrix, with no stored zeros."""
     if hasattr(value, "matvec"):
@@ -67,13 +77,7 @@ def clean_matrix(value: Any, *, square: bool = True) -> sp.csr_array:
     if square and rows != columns:
         raise DuhamelError(f"The matrix is rectangular ({rows} x {columns}). Use --least-squares.")
     check_size(array.shape, 0)
-    if sp.issparse(array):
-        check_sparse(array, "The matrix")
-    check_size(array.shape, array.nnz if sp.issparse(array) else int(np.count_nonzero(array)))
-    entries = sp.coo_array(array)
-    # Convert first: repeated entries would overflow when summed as small integers.
-    data = as_numbers(entries.data, "The matrix")
-    matrix = sp.csr_array((data, entries.coords), shape=array.shape)
+    matrix = as_csr(array, "The matrix")
     matrix.eliminate_zeros()
     if not np.isfinite(matrix.data).all():
         entries = matrix.tocoo()

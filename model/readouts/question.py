@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from duhamel.model.checks import whole
 from duhamel.model.errors import DuhamelError
-from duhamel.model.linalg.arrays import as_numbers, check_size
+from duhamel.model.linalg.arrays import as_csr, as_numbers, check_size
 from duhamel.model.linalg.sparse_checks import check_sparse
 from duhamel.model.planning.bounds import Bounds
 
@@ -203,12 +203,7 @@ def _hermitian(given: Any) -> sp.csr_array:
     array: Any = given if sp.issparse(given) else as_numbers(given, "The observable")
     if array.ndim != 2 or array.shape[0] != array.shape[1] or 0 in array.shape:
         raise DuhamelError(f"The observable must be a square matrix, not of shape {array.shape}.")
-    if sp.issparse(array):
-        check_sparse(array, "The observable")
-    check_size(array.shape, array.nnz if sp.issparse(array) else int(np.count_nonzero(array)))
-    listed = sp.coo_array(array)
-    data = as_numbers(listed.data, "The observable")
-    matrix = sp.csr_array((data, listed.coords), shape=array.shape)
+    matrix = as_csr(array, "The observable")
     if not np.isfinite(matrix.data).all():
         raise DuhamelError("The observable must be a finite Hermitian matrix.")
     _check_scale("observable", matrix.data)
