@@ -180,14 +180,17 @@ def _factorisation_error(matrix: Any, shift: float) -> float | None:
     It is infinite if a pivot is not positive, and None if the factors would be too large.
     """
     if not sp.issparse(matrix):
-        return _cholesky_error(matrix.copy(), shift)
+        return cholesky_error(matrix.copy(), shift)
     if not dense_is_best(matrix) and factors_are_small(matrix):
         return _sparse_error(sp.csr_array(matrix - shift * sp.eye_array(matrix.shape[0])))
-    return _cholesky_error(matrix.toarray(), shift) if dense_is_best(matrix, True) else None
+    return cholesky_error(matrix.toarray(), shift) if dense_is_best(matrix, True) else None
 
 
-def _cholesky_error(matrix: np.ndarray, shift: float) -> float:
-    """The computed R has |R^H R - B| <= gamma |R^H| |R| (Higham 2002, Theorem 10.3)."""
+def cholesky_error(matrix: np.ndarray, shift: float) -> float:
+    """`_factorisation_error` for a dense matrix, which is overwritten.
+
+    The computed R has |R^H R - B| <= gamma |R^H| |R| (Higham 2002, Theorem 10.3).
+    """
     matrix[np.diag_indices_from(matrix)] -= shift
     try:
         sizes = abs(la.cholesky(matrix.T, overwrite_a=True, check_finite=False))

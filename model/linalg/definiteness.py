@@ -6,12 +6,11 @@ docs/derivations/definite-systems.md gives both arguments.
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from duhamel.model.linalg.certificates import EPS, cholesky_error
 from duhamel.model.linalg.matrix import Matrix
-from duhamel.model.linalg.norms import EPS
 
 #: Damped Jacobi sweeps on the weights. They are few, whatever kappa is, and never see b.
 SWEEPS = 16
@@ -70,9 +69,4 @@ def has_cholesky_factor(system: Matrix) -> bool:
     weights = np.ldexp(1.0, -(np.frexp(matrix.diagonal().real)[1] // 2))
     matrix *= weights
     matrix *= weights[:, None]
-    matrix[np.diag_indices(size)] -= 2 * (size + 4) * EPS * matrix.trace().real
-    try:
-        scipy.linalg.cholesky(matrix, overwrite_a=True, check_finite=False)
-    except scipy.linalg.LinAlgError:
-        return False
-    return True
+    return cholesky_error(matrix, shift=2 * (size + 4) * EPS * matrix.trace().real) < np.inf
