@@ -4,6 +4,7 @@ docs/derivations/least-squares.md derives the bounds.
 """
 
 import contextlib
+import itertools
 import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -16,7 +17,6 @@ from duhamel.model.checks import in_range
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import binary_scale, clean_matrix, clean_rhs
 from duhamel.model.linalg.equilibration import full_rank_if_scaled
-from duhamel.model.linalg.exact_residual import exact_residual
 from duhamel.model.linalg.inverse import is_hermitian
 from duhamel.model.linalg.matrix import resized
 from duhamel.model.linalg.norms import EPS
@@ -94,9 +94,9 @@ def any_system(
 
 def least_squares_system(
     matrix: Any,
-    rhs: Any = None,
+    rhs: Any,
     *,
-    threshold: float | None = None,
+    threshold: float,
     norm: float | None = None,
     inverse_norm: float | None = None,
     xi: float | None = None,
@@ -110,7 +110,6 @@ def least_squares_system(
     norm, inverse_norm = positive(norm, "--norm"), positive(inverse_norm, "--inverse-norm")
     xi, matrix = positive(xi, "--xi"), clean_matrix(matrix, square=False)
     rows, columns = matrix.shape
-    threshold = rank_threshold_for(matrix.shape, threshold)
     all_ones = rhs is None
     rhs = np.ones(rows) if rhs is None else clean_rhs(rhs, rows)
 
@@ -253,3 +252,22 @@ def _outside(matrix: sp.csr_array, found: Spectrum, rhs: NDArray, fit: _Fit) -> 
     stray = found.dropped * (found.row_space_error + EPS) * float(np.linalg.norm(x))
     rounding = EPS * float(np.linalg.norm(rest))
     return min(fit.outside, _fit(matrix, found, rest).outside + stray + rounding)
+
+
+def exact_residual(matrix: sp.csr_array, x: NDArray, b: NDArray) -> NDArray:
+    """b - A x with a single rounding in each entry, for doubles that are far from overflow."""
+    if any(map(np.iscomplexobj, (matrix, x, b))):
+        real = sp.block_array([[matrix.real, -matrix.imag], [matrix.imag, matrix.real]])
+        parts = exact_residual(sp.csr_array(real), np.r_[x.real, x.imag], np.r_[b.real, b.imag])
+        return parts[: len(b)] + 1j * parts[len(b) :]
+    pairs = itertools.product(_halves(matrix.data), _halves(x[matrix.indices]))
+    terms = np.column_stack([-entries * values for entries, values in pairs])
+    rows = zip(b, itertools.pairwise(matrix.indptr), strict=True)
+    return np.array([math.fsum([value, *terms[start:end].flat]) for value, (start, end) in rows])
+
+
+def _halves(values: NDArray) -> tuple[NDArray, NDArray]:
+    """Veltkamp's split into parts of 26 bits, whose products are exact."""
+    spread = values * (2**27 + 1)
+    high = spread - (spread - values)
+    return high, values - high

@@ -7,8 +7,7 @@ import pytest
 import scipy.sparse as sp
 
 import duhamel
-from duhamel.model.linalg.exact_residual import exact_residual
-from duhamel.model.linalg.least_squares import _fit, _outside
+from duhamel.model.linalg.least_squares import _fit, _outside, exact_residual
 from duhamel.model.linalg.spectrum import spectrum
 
 
