@@ -22,6 +22,7 @@ from duhamel.model.linalg.matrix import resized
 from duhamel.model.linalg.norms import EPS
 from duhamel.model.linalg.spectrum import Spectrum, spectrum
 from duhamel.model.linalg.system import (
+    PROVED,
     LeastSquares,
     LinearSystem,
     TruncationError,
@@ -163,7 +164,7 @@ def least_squares_system(
         xi=min(xi, inverse_norm),
         xi_error=xi_error,
         condition_number=max(found.norm.estimate * found.inverse_norm.estimate, 1.0),
-        certified=found.norm.certified and found.inverse_norm.certified,
+        certified={norm_source, source} <= PROVED,
         notes=tuple(notes),
         least_squares=LeastSquares(
             rows=rows,

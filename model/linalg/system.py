@@ -172,7 +172,7 @@ class LinearSystem(Matrix):
             xi=min(max(xi, 1 / norm), inverse_norm),
             xi_error=xi_error,
             condition_number=max(condition_number, 1.0),
-            certified={norm_source, source} <= {_CERTIFIED, _CONFIRMED},
+            certified={norm_source, source} <= PROVED,
             notes=tuple(notes),
             direction=direction,
             padding=float(np.clip(typical, least, most)),
@@ -231,6 +231,8 @@ _CERTIFIED = "certified"
 _CONFIRMED = "supplied and confirmed"
 _SUPPLIED = "supplied and not certified"
 _ESTIMATED = f"estimated (Lanczos, {norms.LANCZOS_MARGIN:.0%} margin) and not certified"
+#: The sources of a bound, as `choose_bound` gives them, that prove it.
+PROVED = {_CERTIFIED, _CONFIRMED}
 
 
 def positive(value: Any, option: str) -> float | None:

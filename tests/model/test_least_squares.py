@@ -37,6 +37,12 @@ def test_bounds_rank_and_residual_agree_with_the_pseudo_inverse(seed):
     assert problem.kind.bounds.least_xi == pytest.approx(np.sqrt(1 - residual**2))
 
 
+@pytest.mark.parametrize(("supplied", "certified"), [(0.99999e10, False), (1.001e10, True)])
+def test_a_supplied_bound_is_certified_only_if_it_is_confirmed(supplied, certified):
+    problem = measured([[1, 0], [0, 1e-10], [0, 0]], inverse_norm=supplied)
+    assert problem.kind.system.certified == certified
+
+
 @pytest.mark.parametrize("kind", ["neumann", "unfactorised", "tall", "wide", "complex"])
 def test_a_large_sparse_matrix_is_measured_without_a_decomposition(kind, monkeypatch):
     random, matrix = np.random.default_rng(0), neumann(15, 2)
