@@ -126,9 +126,7 @@ def write_controlled(c: Tape, gate: Bloq, control: Wire, q: Wire) -> None:
             c.x(q, when=control)
     elif gate in _SINGLY_CONTROLLED or isinstance(gate, Rotation | SGate | TGate):
         # Each of these acts only when its first qubit is 1.
-        with c.always() as joint:
-            active = c.both(control, q[0])
-        c.do(gate, active, q[1:])
-        c.undo(joint)
+        with c.temporarily(c.both, control, q[0]) as active:
+            c.do(gate, active, q[1:])
     else:
         raise ValueError(f"{gate} has no controlled form: mark it `always`, or wrap it.")

@@ -215,10 +215,8 @@ class Conditional(Routine):
         if not isinstance(self.inner, Conditional):
             write_controlled(c, self.inner, control, *wires)
             return
-        with c.always() as joint:
-            active = c.both(control, wires[0])
-        c.do(self.inner, active, *wires[1:])
-        c.undo(joint)
+        with c.temporarily(c.both, control, wires[0]) as active:
+            c.do(self.inner, active, *wires[1:])
 
     def ops(self, *, counting: bool) -> Ops:
         if isinstance(self.inner, Conditional) or not isinstance(self.inner, Routine):

@@ -10,8 +10,8 @@ import functools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from qualtran import Bloq, QAny, QBit
 from qualtran.bloqs.basic_gates import CNOT, CZ, GlobalPhase, Hadamard, SGate, XGate, YGate, ZGate
@@ -25,6 +25,8 @@ from duhamel.bloqs._framework.atoms import Axis, Rotation, Size
 Qubit = int
 #: Qubits, the most significant first.
 Wire = tuple[Qubit, ...]
+P = ParamSpec("P")
+T = TypeVar("T")
 
 MINUS_ONE = GlobalPhase(exponent=1)
 #: Stands for every other global phase on a counting tape. Its angle, π / 8, is not a Clifford's.
@@ -212,12 +214,16 @@ class Tape:
         self.ops.extend(inverted(ops))
 
     @contextmanager
-    def flipped(self, qubit: Qubit | Wire) -> Iterator[None]:
+    def temporarily(self, step: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> Iterator[T]:
+        """Call `step` under `always`, yield its result, and `undo` it after the gates inside."""
+        with self.always() as ops:
+            result = step(*args, **kwargs)
+        yield result
+        self.undo(ops)
+
+    def flipped(self, qubit: Qubit | Wire) -> AbstractContextManager[None]:
         """Flip a qubit around the gates inside, so that `when=qubit` acts where it was 0."""
-        with self.always() as flip:
-            self.x(qubit)
-        yield
-        self.undo(flip)
+        return self.temporarily(self.x, qubit)
 
     @contextmanager
     def rooted(self, *, when: Wire | None = None) -> Iterator[Qubit]:
@@ -225,13 +231,11 @@ class Tape:
 
         The gates inside are never controlled, so they must do nothing when it is 0.
         """
-        with self.always() as held:
-            root = self.allocate(1)[0]
-        self.x(root, when=when)
-        with self.always():
-            yield root
-        self.x(root, when=when)
-        self.undo(held)
+        with self.temporarily(self.allocate, 1) as root:
+            self.x(root, when=when)
+            with self.always():
+                yield root[0]
+            self.x(root, when=when)
 
     def allocate(self, size: Size) -> Wire:
         """Fresh qubits in |0>. Call it inside `always`, and free them by `undo`."""

@@ -32,13 +32,11 @@ class PhaseOnZero(OnTarget):
     component = "amplification"
 
     def program(self, c: Tape, target: Wire) -> None:
-        with c.always() as test:
-            zero = c.is_zero(target, self.size)
-        if self.plain:
-            c.z(zero)
-        else:
-            c.rotate("phase", self.angle, zero)
-        c.undo(test)
+        with c.temporarily(c.is_zero, target, self.size) as zero:
+            if self.plain:
+                c.z(zero)
+            else:
+                c.rotate("phase", self.angle, zero)
 
 
 def as_attempt(attempt: Bloq) -> Routine:
@@ -146,10 +144,8 @@ class AmplitudeAmplification(Routine):
         for j in c.range(self.schedule.rounds):
             success, start = phases[j] if phases else (None, None)
             c.do(PhaseOnZero(sizes["work"], plain, success), work)
-            with c.always() as back:
-                c.do(self.attempt.adjoint(), system, work)
-            c.do(PhaseOnZero(sizes["system"] + sizes["work"], plain, start), system, work)
-            c.undo(back)
+            with c.temporarily(c.do, self.attempt.adjoint(), system, work):
+                c.do(PhaseOnZero(sizes["system"] + sizes["work"], plain, start), system, work)
 
 
 @frozen(cache_hash=True)
@@ -165,7 +161,5 @@ class Flag(Routine):
         return {"work": self.size, "flag": 1}
 
     def program(self, c: Tape, work: Wire, flag: Wire) -> None:
-        with c.always() as test:
-            zero = c.is_zero(work, self.size)
-        c.x(flag, when=zero)
-        c.undo(test)
+        with c.temporarily(c.is_zero, work, self.size) as zero:
+            c.x(flag, when=zero)

@@ -95,10 +95,8 @@ class EdgeAttempt(Routine):
         c.do(self.rhs, parity[:selects], system)
         for j in c.range(self.plan.steps // 2):
             turn(2 * j)
-            with c.always() as query:
-                c.do(self.matrix, system, ancilla)
-            turn(2 * j + 1)
-            c.undo(query)
+            with c.temporarily(c.do, self.matrix, system, ancilla):
+                turn(2 * j + 1)
         turn(-2)
         c.do(self.matrix, system, ancilla, when=parity[-1])
         turn(-1)

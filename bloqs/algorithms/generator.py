@@ -182,11 +182,9 @@ def write_augmented(
     c.negate()
 
     # Outside a term's projector, flipping an idle ancilla makes the block zero.
-    with c.always() as selection:
-        k_term = c.both(not_k, source, (0, 0))
-    write_k(k_term)
-    c.x(idle, when=k_term)
-    c.undo(selection)
+    with c.temporarily(c.both, not_k, source, (0, 0)) as k_term:
+        write_k(k_term)
+        c.x(idle, when=k_term)
 
     with c.always() as selection:
         if turn is None:
@@ -198,11 +196,9 @@ def write_augmented(
     c.x(idle, when=j_term)
     c.undo(selection)
 
-    with c.always() as selection:
-        c_term = c.both(not_k, is_c)
-    c.y(source, when=c_term)
-    c.x(idle, when=c_term)
-    c.undo(selection)
+    with c.temporarily(c.both, not_k, is_c) as c_term:
+        c.y(source, when=c_term)
+        c.x(idle, when=c_term)
 
     c.x(idle)  # With the three flips above, this flips it just where no term acted.
     c.undo(weights)

@@ -56,10 +56,8 @@ class EnterMixture(Routine):
 
     def program(self, c: Tape, tested: Wire, choice: Wire) -> None:
         c.rotate("y", c.data(lambda: math.acos(self.s)), choice)
-        with c.always() as test:
-            zero = c.is_zero(tested, self.size)
-        c.z(choice, when=zero)
-        c.undo(test)
+        with c.temporarily(c.is_zero, tested, self.size) as zero:
+            c.z(choice, when=zero)
 
 
 @frozen(cache_hash=True)

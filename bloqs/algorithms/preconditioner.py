@@ -151,10 +151,8 @@ class Dilation(Wrapper):
             c.x(half)
             c.do(self.operator, rest, ancilla)
             return
-        with c.always() as forward:
-            c.do(self.operator, rest, ancilla, when=half)
-        c.x(half)
-        c.undo(forward)
+        with c.temporarily(c.do, self.operator, rest, ancilla, when=half):
+            c.x(half)
 
 
 @frozen(cache_hash=True)
@@ -167,10 +165,8 @@ class HermitianPart(Wrapper):
     self_inverse = True
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
-        with c.always() as plus:
-            c.h(ancilla[0])
-        c.do(Dilation(self.operator), ancilla[0], system, ancilla[1:])
-        c.undo(plus)
+        with c.temporarily(c.h, ancilla[0]):
+            c.do(Dilation(self.operator), ancilla[0], system, ancilla[1:])
 
 
 def as_self_inverse(encoding: Encoding, caller: str) -> Encoding:
@@ -200,10 +196,8 @@ class FramedDilation(Wrapper):
     self_inverse = True
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
-        with c.always() as frame:
-            c.do(self.rhs, system[1:])
-        c.do(Dilation(self.operator), system, ancilla)
-        c.undo(frame)
+        with c.temporarily(c.do, self.rhs, system[1:]):
+            c.do(Dilation(self.operator), system, ancilla)
 
 
 @frozen(cache_hash=True)

@@ -38,15 +38,13 @@ class PlainTurn(Routine):
         return {"signal": 1, "ancilla": self.size}
 
     def program(self, c: Tape, signal: Wire, ancilla: Wire) -> None:
-        with c.always() as test:
-            zero = c.is_zero(ancilla, self.size)
-        c.z(signal, when=zero)
-        c.s(signal)  # S† and the reflection's sign, which is a Z.
-        c.rotate("y", c.data(lambda: self.angle), signal)
-        with c.flipped(signal):
-            c.z(signal)
+        with c.temporarily(c.is_zero, ancilla, self.size) as zero:
             c.z(signal, when=zero)
-        c.undo(test)
+            c.s(signal)  # S† and the reflection's sign, which is a Z.
+            c.rotate("y", c.data(lambda: self.angle), signal)
+            with c.flipped(signal):
+                c.z(signal)
+                c.z(signal, when=zero)
 
 
 @frozen(cache_hash=True)

@@ -66,11 +66,9 @@ class DenseEncoding(Encoding):
         right, turns, left = (None, None, None) if c.counting else self._real_angles
         scale = TableRotation("y", n, 2**n, self.bits, turns)
         if self.self_inverse:
-            with c.always() as eigenbasis:
-                c.do(Multiplexed(n, 0, True, self.bits, right), system)
-            c.z(ancilla)
-            c.do(scale, system, ancilla)
-            c.undo(eigenbasis)
+            with c.temporarily(c.do, Multiplexed(n, 0, True, self.bits, right), system):
+                c.z(ancilla)
+                c.do(scale, system, ancilla)
         else:
             c.do(Multiplexed(n, 0, True, self.bits, right), system)
             c.do(scale, system, ancilla)

@@ -196,10 +196,8 @@ class GradientOfFrame(Routine):
         _, level, invalid, lost = c.split(ancilla, self.grid.label_bits - size, size, dim, 1)
         for i in c.range(self.grid.label_bits):
             c.do(TwoBitSwap(), parts.label[i], ancilla[i])
-        with c.always() as corners:
-            c.h_each(parts.legendre, dim)
-        c.do(NodesToCells(dim, levels), level, parts.legendre, parts.cells, invalid)
-        c.undo(corners)
+        with c.temporarily(c.h_each, parts.legendre, dim):
+            c.do(NodesToCells(dim, levels), level, parts.legendre, parts.cells, invalid)
         for axis in c.range(dim):
             c.z(parts.legendre[axis])
         c.do(Differentiate(dim), parts.component, parts.legendre, lost)

@@ -49,10 +49,8 @@ class PrepareNodes(Routine):
         for digits in c.split(cells, *[self.levels] * self.dim):
             for sign in (1, -1):
                 spread(digits)
-                with c.always() as test:
-                    boundary = c.is_zero(digits, self.levels)
-                c.do(self._phases(sign * self._angles), level, when=boundary)
-                c.undo(test)
+                with c.temporarily(c.is_zero, digits, self.levels) as boundary:
+                    c.do(self._phases(sign * self._angles), level, when=boundary)
             spread(digits)
         c.undo(complement)
         c.do(Thermometer(self.levels).adjoint(), level, own)

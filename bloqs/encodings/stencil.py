@@ -129,8 +129,6 @@ class StencilEncoding(LikeInner):
         return self.inner.dim * (4.0 + 2 * self.inner.cell_peclet)
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
-        with c.always() as prepared:
-            c.h(ancilla[0])
-        c.do(self.inner, system, ancilla[1:], when=ancilla[0])
-        c.z(ancilla[0])
-        c.undo(prepared)
+        with c.temporarily(c.h, ancilla[0]):
+            c.do(self.inner, system, ancilla[1:], when=ancilla[0])
+            c.z(ancilla[0])

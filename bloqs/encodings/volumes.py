@@ -125,10 +125,8 @@ class Diffusion(Encoding):
             zip(self.axes, axis_qubits(_cells(self.axes)), strict=True)
         ):
             digits, top = c.pick(system, qubits), index_bits(self.blocks[k])
-            with c.always() as held:
-                forward = c.both(chosen[k], side)
-            c.do(NextCell(axis.cells), forward, digits)
-            c.undo(held)
+            with c.temporarily(c.both, chosen[k], side) as forward:
+                c.do(NextCell(axis.cells), forward, digits)
             between.append(c.and_zero(chosen[k], digits[top:], len(qubits) - top))
             if not axis.periodic:
                 c.x(inner, when=c.and_zero(between[k], digits, top))
@@ -188,11 +186,9 @@ class Upwind(Encoding):
             if self.axis.velocity > 0:
                 c.do(step, one, digits)
         if not self.axis.periodic:
-            with c.always() as tested:
-                outflow = one if self.axis.flows_into_a_wall else moves
-                leaves = c.and_zero(outflow, digits, step.size)
-            c.x(lost, when=leaves)
-            c.undo(tested)
+            outflow = one if self.axis.flows_into_a_wall else moves
+            with c.temporarily(c.and_zero, outflow, digits, step.size) as leaves:
+                c.x(lost, when=leaves)
         c.undo(turned)
         c.do(step if self.axis.velocity > 0 else step.adjoint(), moves, digits)
         c.z(moves)

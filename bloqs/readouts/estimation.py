@@ -35,10 +35,8 @@ class GroverIterate(Routine):
     def program(self, c: Tape, marked: Wire, rest: Wire) -> None:
         sizes = self.registers
         c.do(PhaseOnZero(sizes["marked"], True), marked)
-        with c.always() as back:
-            c.do(self.test.adjoint(), marked, rest)
-        c.do(PhaseOnZero(sizes["marked"] + sizes["rest"], True), marked, rest)
-        c.undo(back)
+        with c.temporarily(c.do, self.test.adjoint(), marked, rest):
+            c.do(PhaseOnZero(sizes["marked"] + sizes["rest"], True), marked, rest)
 
 
 @frozen(cache_hash=True)

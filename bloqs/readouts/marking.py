@@ -153,13 +153,12 @@ class ObservableTest(Routine):
         branch, work = c.split(marked, 1, sizes["work"])
         system, ancilla = c.split(rest, sizes["system"], self.observable.ancilla_bitsize)
         c.do(self.solution, system, work)
-        with c.always() as split:
-            c.h(branch)
         own = self.observable.system_bitsize
-        c.do(self.observable, c.split(system, sizes["system"] - own, own)[1], ancilla, when=branch)
-        if self.minus:
-            c.z(branch)
-        c.undo(split)
+        _, observed = c.split(system, sizes["system"] - own, own)
+        with c.temporarily(c.h, branch):
+            c.do(self.observable, observed, ancilla, when=branch)
+            if self.minus:
+                c.z(branch)
 
 
 @frozen(cache_hash=True)
@@ -185,10 +184,8 @@ class Interference(Routine):
         return {"sign": 1, **self.solution.registers}
 
     def program(self, c: Tape, sign: Wire, system: Wire, work: Wire) -> None:
-        with c.always() as split:
-            c.h(sign)
-        with c.flipped(sign):
-            c.do(self.reference, system, when=sign)
-        c.do(self.solution, system, work, when=sign)
-        c.rotate("phase", c.data(self.phase), sign)  # type: ignore[arg-type]
-        c.undo(split)
+        with c.temporarily(c.h, sign):
+            with c.flipped(sign):
+                c.do(self.reference, system, when=sign)
+            c.do(self.solution, system, work, when=sign)
+            c.rotate("phase", c.data(self.phase), sign)  # type: ignore[arg-type]
