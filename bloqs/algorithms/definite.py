@@ -7,13 +7,13 @@ from typing import Any, cast
 import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
-from scipy.linalg import hadamard
 
 from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.block import Encoding
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.algorithms.preconditioner import HermitianPart
+from duhamel.bloqs.algorithms.qsvt import ProjectorPhase
 from duhamel.bloqs.algorithms.schrodinger import Schrodingerization
 from duhamel.bloqs.primitives.share import write_share
 from duhamel.model.attempts.evolution import RootEvolution
@@ -21,38 +21,6 @@ from duhamel.model.attempts.inversion import EdgeInversion
 from duhamel.model.attempts.transport import EdgeDecay
 from duhamel.model.phases import qsvt_phases
 from duhamel.model.phases.accuracy import check_degree
-
-
-@frozen(cache_hash=True)
-class ParityPhase(Routine):
-    """exp(i angle Z ⊗ (2 |0><0| - I)) on signal and ancilla, where `parity` picks the angle.
-
-    It takes `size - 1` Toffolis, and a rotation for each value of the `choices` qubits of `parity`.
-    """
-
-    size: Size
-    angles: tuple[float, ...] | None = None
-    choices: int = 1
-
-    component = "reflections and QSP"
-
-    @property
-    def registers(self) -> dict[str, Size]:
-        return {"parity": self.choices, "signal": 1, "ancilla": self.size}
-
-    def program(self, c: Tape, parity: Wire, signal: Wire, ancilla: Wire) -> None:
-        count = 2**self.choices
-        angles = c.data(lambda: hadamard(count) @ np.array(self.angles) * 2 / count)
-        with c.always() as test:
-            c.x(signal, when=c.is_zero(ancilla, self.size))
-        for mask in range(count):
-            with c.always() as choice:
-                for i in range(self.choices):
-                    if mask >> i & 1:
-                        c.x(signal, when=parity[-1 - i])
-            c.rotate("z", angles[mask], signal)
-            c.undo(choice)
-        c.undo(test)
 
 
 @frozen(cache_hash=True)
@@ -84,7 +52,7 @@ class EdgeAttempt(Routine):
 
         def turn(j: int) -> None:
             angles = None if c.counting else tuple(phases[j].tolist())
-            phase = ParityPhase(self.matrix.ancilla_bitsize, angles, 1 + selects)
+            phase = ProjectorPhase(self.matrix.ancilla_bitsize, angles, 1 + selects)
             c.do(phase, parity, signal, ancilla)
 
         with c.always() as means:

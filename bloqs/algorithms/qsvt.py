@@ -4,8 +4,10 @@ import functools
 import math
 from typing import Any
 
+import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
+from scipy.linalg import hadamard
 
 from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.block import Encoding, Wrapper
@@ -23,21 +25,33 @@ Polynomial = Inversion | Projection | Reflection
 
 @frozen(cache_hash=True)
 class ProjectorPhase(Routine):
-    """exp(i angle Z ⊗ (2 |0><0| - I)) on signal and ancilla: `size - 1` Toffolis, one rotation."""
+    """exp(i angle Z ⊗ (2 |0><0| - I)) on signal and ancilla, where any `parity` picks the angle.
+
+    It takes `size - 1` Toffolis, and a rotation for each value of the `choices` qubits of `parity`.
+    """
 
     size: Size
-    angle: float | None = None
+    angles: tuple[float, ...] | None = None
+    choices: int = 0
 
     component = "reflections and QSP"
 
     @property
     def registers(self) -> dict[str, Size]:
-        return {"signal": 1, "ancilla": self.size}
+        return {"parity": self.choices, "signal": 1, "ancilla": self.size}
 
-    def program(self, c: Tape, signal: Wire, ancilla: Wire) -> None:
+    def program(self, c: Tape, parity: Wire, signal: Wire, ancilla: Wire) -> None:
+        count = 2**self.choices
+        angles = c.data(lambda: hadamard(count) @ np.array(self.angles) * 2 / count)
         with c.always() as test:
             c.x(signal, when=c.is_zero(ancilla, self.size))
-        c.rotate("z", 2 * c.data(lambda: self.angle), signal)
+        for mask in range(count):
+            with c.always() as choice:
+                for i in range(self.choices):
+                    if mask >> i & 1:
+                        c.x(signal, when=parity[-1 - i])
+            c.rotate("z", angles[mask], signal)
+            c.undo(choice)
         c.undo(test)
 
 
@@ -54,7 +68,7 @@ class LeftPhase(Routine):
     system_size: Size
     size: Size
     s: Any
-    angle: float | None = None
+    angles: tuple[float] | None = None
 
     component = "preconditioner"
 
@@ -72,9 +86,9 @@ class LeftPhase(Routine):
                 c.rotate("phase", turn, ancilla[0], when=along_b)
                 c.h(ancilla[0])
         if self.s == 0:
-            c.do(ProjectorPhase(self.size + 1, self.angle), signal, along_b, ancilla)
+            c.do(ProjectorPhase(self.size + 1, self.angles), signal, along_b, ancilla)
         else:
-            c.do(ProjectorPhase(self.size, self.angle), signal, ancilla)
+            c.do(ProjectorPhase(self.size, self.angles), signal, ancilla)
         c.undo(scaling)
 
 
@@ -114,12 +128,12 @@ class Transformation(Routine):
         phases = c.data(lambda: phases_of(self.polynomial))
 
         def phase(j: int, *, left: bool = False) -> None:
-            angle = None if c.counting else float(phases[j])
+            angles = None if c.counting else (float(phases[j]),)
             if left and rhs is not None:
-                turn = LeftPhase(operator.system_bitsize, self._ancillas, self.s, angle)
+                turn = LeftPhase(operator.system_bitsize, self._ancillas, self.s, angles)
                 c.do(turn, signal, system, ancilla)
             else:
-                c.do(ProjectorPhase(self._ancillas, angle), signal, ancilla)
+                c.do(ProjectorPhase(self._ancillas, angles), signal, ancilla)
 
         with c.always() as real_part:
             c.h(signal)

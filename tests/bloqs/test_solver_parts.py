@@ -100,7 +100,7 @@ ENCODINGS = {
 OTHERS = [
     *(CentredQFT(3), PhaseOnZero(3, True), PhaseOnZero(1, False, 0.4), Flag(2)),
     EnlargedRhs(RHS, 2.5),
-    *(PlainTurn(2, 0.1), DoubledTurn(2, True, (0.1, 0.2, 0.3)), ProjectorPhase(2, 0.3)),
+    *(PlainTurn(2, 0.1), DoubledTurn(2, True, (0.1, 0.2, 0.3)), ProjectorPhase(2, (0.3,))),
     DoubledTurn(1, False, (0.3, 0.4, 0.5)),
     on_kernel(oracle(GENERAL), RHS, Projection(Window(4, 0.3))),
     *(WalkSequence(oracle(HERMITIAN), 4, doubled, 0.9) for doubled in (False, True)),

@@ -3,8 +3,8 @@
 import numpy as np
 
 from duhamel.bloqs import MatrixOracle, RhsOracle
-from duhamel.bloqs.algorithms.definite import ParityPhase
 from duhamel.bloqs.algorithms.parts import ModeGenerator, Parts, SourceGenerator
+from duhamel.bloqs.algorithms.qsvt import ProjectorPhase
 from duhamel.bloqs.algorithms.transport import (
     PrepareEither,
     RootTransportAttempt,
@@ -34,7 +34,7 @@ def seeds():
         Negated(first),
         ModeGenerator(MatrixOracle.from_matrix([[1, 1], [0, 1]]), 1, 2.0),
         SourceGenerator(ModeGenerator(parts, 1, 2.0), 1.0, 0.3),
-        ParityPhase(1, (0.1, 0.2, 0.4, 0.9), 2),
+        ProjectorPhase(1, (0.1, 0.2, 0.4, 0.9), 2),
         Weighted(plain, Diagonal.of(1, (0,), np.array([1, 0.5]))),
         RootTransportAttempt(root, first, either),
     ]
