@@ -12,6 +12,7 @@ from qualtran.bloqs.state_preparation.black_box_prepare import BlackBoxPrepare
 from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs._framework.routine import Inverse, Routine
+from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.model.evolution.horizon import HermitianParts
 
 
@@ -103,7 +104,7 @@ class Wrapper(Encoding):
 
 
 class LikeInner(Wrapper):
-    """An encoding with the normalisation, the error, the sizes and the symmetry of `inner`."""
+    """An encoding with the alpha, error, sizes, symmetry and circuit of `inner`, by default."""
 
     inner: Encoding
 
@@ -118,6 +119,9 @@ class LikeInner(Wrapper):
     @property
     def hermitian_block(self) -> bool | None:
         return self.inner.hermitian_block
+
+    def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
+        c.do(self.inner, system, ancilla)
 
 
 @frozen(cache_hash=True)

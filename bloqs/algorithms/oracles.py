@@ -172,9 +172,6 @@ class MatrixOracle(LikeInner):
     def title(self) -> str:
         return self.inner.title
 
-    def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
-        c.do(self.inner, system, ancilla)
-
     def __str__(self) -> str:
         return "U_A"
 

@@ -8,7 +8,7 @@ from qualtran.bloqs.basic_gates import SGate
 from qualtran.symbolics import smax
 
 from duhamel.bloqs._framework.atoms import Size
-from duhamel.bloqs._framework.block import Encoding
+from duhamel.bloqs._framework.block import Encoding, LikeInner
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
 from duhamel.bloqs.algorithms.generator import Ramp, write_augmented
 from duhamel.bloqs.algorithms.preconditioner import Dilation, as_self_inverse
@@ -142,7 +142,7 @@ class ModeGenerator(Encoding):
 
 
 @frozen(cache_hash=True)
-class SourceGenerator(Encoding):
+class SourceGenerator(LikeInner):
     """Minus the `ModeGenerator` of the paper's augmented matrix [[A, -g], [0, 0]], g = `coupling`.
 
     That matrix gets the least shift that makes it dissipative, given that `inner` encodes A plus
@@ -153,7 +153,8 @@ class SourceGenerator(Encoding):
     coupling: Any
     shift: float
 
-    self_inverse = True
+    added_system = 1
+    added_ancillas = 2
     component = "sum of K, J and C"
 
     @property
@@ -164,14 +165,6 @@ class SourceGenerator(Encoding):
     @property
     def alpha(self) -> Any:
         return self.frequencies.tau
-
-    @property
-    def system_bitsize(self) -> Size:
-        return self.inner.system_bitsize + 1
-
-    @property
-    def ancilla_bitsize(self) -> Size:
-        return 2 + self.inner.ancilla_bitsize
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         size, rest = self.inner.qubits, self.inner.ancilla_bitsize - self.inner.qubits

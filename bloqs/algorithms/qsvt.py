@@ -11,7 +11,7 @@ from scipy.linalg import hadamard
 
 from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.block import Encoding, Wrapper
-from duhamel.bloqs._framework.routine import Routine
+from duhamel.bloqs._framework.routine import OnTarget, Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.algorithms.preconditioner import Preconditioned
 from duhamel.model.attempts.inversion import Inversion
@@ -211,16 +211,13 @@ class EnlargedMatrix(Wrapper):
 
 
 @frozen(cache_hash=True)
-class GuessState(Routine):
+class GuessState(OnTarget):
     """Prepares |0> + guess |1>, normalised."""
 
     guess: Any
 
+    size = 1
     component = "preconditioner"
-
-    @property
-    def registers(self) -> dict[str, Size]:
-        return {"target": 1}
 
     def program(self, c: Tape, target: Wire) -> None:
         # Measured from |1>, the angle keeps its digits however large the guess is.

@@ -39,9 +39,6 @@ class Scaled(LikeInner):
     def dropped(self) -> Any:
         return self.factor * self.inner.dropped
 
-    def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
-        c.do(self.inner, system, ancilla)
-
 
 @frozen(cache_hash=True)
 class HamiltonianSimulation(Encoding):

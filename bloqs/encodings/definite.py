@@ -8,7 +8,6 @@ import scipy.sparse as sp
 from attrs import frozen
 
 from duhamel.bloqs._framework.block import Encoding, LikeInner
-from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.encodings.banded import banded_encoding
 from duhamel.bloqs.encodings.choose import Encodings, EncodingSource
 from duhamel.bloqs.encodings.dense import DenseEncoding
@@ -44,9 +43,6 @@ class EdgeEncoding(LikeInner):
     def title(self) -> str:
         block = "I - 2A/alpha" if self.bottom == 0 else "A shifted and scaled"
         return f"{block}, {self.inner.title}"
-
-    def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
-        c.do(self.inner, system, ancilla)
 
 
 def definite_encodings(matrix: Matrix, discs: Discs) -> Encodings:

@@ -113,6 +113,3 @@ class CorrectSigns(_ErasureStep):
 
     def adjoint(self) -> "CorrectSigns":
         return self
-
-    def __str__(self) -> str:
-        return "CorrectSigns"

@@ -10,21 +10,19 @@ from qualtran.bloqs.basic_gates import TGate
 
 from duhamel.bloqs._framework.action import Gate, H, X
 from duhamel.bloqs._framework.arguments import has_symbols
-from duhamel.bloqs._framework.atoms import Size, rotation_matrix
-from duhamel.bloqs._framework.routine import Routine
+from duhamel.bloqs._framework.atoms import rotation_matrix
+from duhamel.bloqs._framework.routine import OnTarget
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.model.maths.exact_weights import Word, word_for
 
 
 @frozen(cache_hash=True)
-class PrepareWord(Routine):
+class PrepareWord(OnTarget):
     """Takes |0> to a state that reads 1 with the probability `word` encodes: one T a digit."""
 
     word: Word
 
-    @property
-    def registers(self) -> dict[str, Size]:
-        return {"target": 1}
+    size = 1
 
     def program(self, c: Tape, target: Wire) -> None:
         c.h(target)
