@@ -13,7 +13,6 @@ from qualtran import (
     CtrlSpec,
     DecomposeNotImplementedError,
     DecomposeTypeError,
-    Side,
 )
 from qualtran.bloqs import basic_gates as gates
 from qualtran.bloqs.bookkeeping import Allocate, Always, ArbitraryClifford, Free
@@ -231,11 +230,11 @@ def _matrix(bloq: Bloq) -> Any:
 def _write_calls(c: Tape, bloq: Bloq, when: Qubit | None) -> None:
     """Count the callees of a bloq with no decomposition. Under control, each one is controlled."""
     calls = _calls(bloq)
-    widths = [_width(callee) for callee, _ in calls]
+    widths = [callee.signature.n_bits() for callee, _ in calls]
     if (declared := bloq.my_static_costs(QubitCount())) is not NotImplemented:
         widths.append(declared)
     with c.always() as held:
-        if (extra := int(max(widths, default=0)) - _width(bloq)) > 0:
+        if (extra := int(max(widths, default=0) - bloq.signature.n_bits())) > 0:
             c.allocate(extra)
     for callee, times in calls:
         for _ in c.range(math.ceil(times)):
@@ -268,8 +267,3 @@ def _calls(bloq: Bloq) -> list[tuple[Bloq, Any]]:
     raise DuhamelError(
         f"{bloq} cannot be costed. Give it a decomposition into unitary gates, or a call graph."
     )
-
-
-def _width(bloq: Bloq) -> int:
-    sides = (Side.LEFT, Side.RIGHT)
-    return max(sum(int(r.total_bits()) for r in bloq.signature if r.side & s) for s in sides)

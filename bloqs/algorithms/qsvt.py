@@ -103,7 +103,7 @@ class Transformation(Routine):
         operator: The encoding of A.
         polynomial: The function of the singular values.
         rhs: If this is given, the matrix is O_b† S A, where S scales |b> by `s`.
-        s: That factor. At 0, S projects |b> out.
+        s: That factor. At 0, S projects |b> out, and the kernel of S A is the solution.
         entered: Whether the input has been through the first U_A and O_b† already. It is for an
             even polynomial, and a state on which their effect is known.
     """
@@ -164,11 +164,6 @@ class Transformation(Routine):
 def phases_of(polynomial: Polynomial) -> NDArray:
     check_degree(polynomial.steps)
     return qsvt_phases(chebyshev_coefficients(polynomial, polynomial.steps))
-
-
-def on_kernel(matrix: Encoding, rhs: Routine, polynomial: Polynomial) -> Transformation:
-    """An even polynomial of (I - |b><b|) A, whose kernel is the solution."""
-    return Transformation(matrix, polynomial, rhs)
 
 
 @frozen(cache_hash=True)

@@ -11,7 +11,7 @@ from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
 from duhamel.bloqs.algorithms.amplification import AmplitudeAmplification, Flag
 from duhamel.bloqs.algorithms.definite import EdgeAttempt, RootSchrodingerization
 from duhamel.bloqs.algorithms.oracles import Oracles
-from duhamel.bloqs.algorithms.qsvt import GuessAttempt, InversionAttempt, on_kernel
+from duhamel.bloqs.algorithms.qsvt import GuessAttempt, InversionAttempt, Transformation
 from duhamel.bloqs.algorithms.schrodinger import Schrodingerization
 from duhamel.bloqs.algorithms.transport import RootTransportAttempt, TransportAttempt, Weighted
 from duhamel.bloqs.primitives.states import PrepareGradient
@@ -161,5 +161,6 @@ def assemble_solver(plan: Plan | SymbolicPlan, oracles: Oracles) -> Solver:
     bloq, closing = attempt_circuit(plan.attempt, oracles)
     if oracles.weights is not None:
         bloq = Weighted(bloq, oracles.weights)
-    kernel_filter = None if plan.filter is None else on_kernel(*oracles.queried, plan.filter)
+    matrix, rhs = oracles.queried
+    kernel_filter = None if plan.filter is None else Transformation(matrix, plan.filter, rhs)
     return Solver(AmplitudeAmplification(bloq, plan.schedule), closing, kernel_filter)

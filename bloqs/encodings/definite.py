@@ -1,7 +1,6 @@
 """Block encodings of a positive definite matrix that put its least eigenvalues next to 1."""
 
 import functools
-from collections.abc import Callable
 from dataclasses import replace
 
 import scipy.sparse as sp
@@ -47,12 +46,11 @@ class EdgeEncoding(LikeInner):
 
 def definite_encodings(matrix: Matrix, discs: Discs) -> Encodings:
     """Every encoding of a stored matrix that is known to be positive definite."""
-    builders: dict[str, Callable[[], EdgeEncoding]] = {
-        "dense": functools.partial(_dense, matrix),
-        "banded": functools.partial(_banded, matrix),
-        "sparse": functools.partial(_sparse, matrix, discs),
+    return {
+        "dense": EncodingSource(functools.partial(_dense, matrix)),
+        "banded": EncodingSource(functools.partial(_banded, matrix)),
+        "sparse": EncodingSource(functools.partial(_sparse, matrix, discs)),
     }
-    return {name: EncodingSource(build) for name, build in builders.items()}
 
 
 def _dense(system: Matrix) -> EdgeEncoding:

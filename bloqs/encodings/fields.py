@@ -12,7 +12,7 @@ from duhamel.bloqs._framework.tape import Ops, Qubit, Tape, Wire
 from duhamel.bloqs.encodings.rhs import prepare_rhs
 from duhamel.bloqs.primitives.bits import Bits
 from duhamel.bloqs.primitives.lookups import TreeStep
-from duhamel.bloqs.primitives.uniform import PrepareBasisState, prepare_uniform
+from duhamel.bloqs.primitives.uniform import prepare_uniform
 from duhamel.model.maths.box import Shape, axis_qubits, block_qubits, index_bits, padded, places
 from duhamel.model.maths.loads import FIRST, LAST, MIDDLE, Load
 
@@ -93,7 +93,7 @@ def prepare_field(load: Load) -> Routine:
     """The routine on `target` that takes |0> to the load over its norm. A marked one is real."""
     size, values = sum(map(index_bits, load.blocks)), load.values / abs(load.values).max()
     coarse = np.sqrt(load.summed(values**2)) if load.marked else values
-    blocks = prepare_rhs(padded(coarse), size) if size else _phase(coarse.item())
+    blocks = prepare_rhs(padded(coarse), size)
     if not load.marked:
         return PrepareField(load.cells, load.blocks, blocks)
     keys, turns = places(load.blocks), []
@@ -106,10 +106,6 @@ def prepare_field(load: Load) -> Routine:
         keys = keys[..., None] << 2 | _FLAGS
     signs = TreeStep.of("phase", size, keys, math.pi * (values < 0))
     return PrepareField(load.cells, load.blocks, blocks, load.marked, tuple(turns), signs)
-
-
-def _phase(value: complex) -> Routine:
-    return PrepareBasisState(0, 0, float(np.angle(value)))
 
 
 def _turns(keys: NDArray, squares: NDArray, size: int, length: int) -> tuple[Steps, ...]:

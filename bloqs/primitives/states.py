@@ -21,7 +21,7 @@ from duhamel.bloqs.primitives.tables import TableRotation
 
 @frozen
 class LazyTable:
-    """The table that the method `name` of a kernel, profile or window builds when it is called.
+    """The table that the method `name` of an owner, such as a kernel, builds when it is called.
 
     Unlike the bound method, it compares equal if the owners do, so it can be a field of a bloq.
     """
@@ -133,20 +133,16 @@ class PrepareInterval(OnTarget):
 
     def program(self, c: Tape, target: Wire) -> None:
         high, offset = c.split(target, self.size - self.offset_bits, self.offset_bits)
-        offsets = _Offsets(self.count, self.offset_bits)
+        offsets = LazyTable(self, "offsets")
         c.do(PrepareState(self.offset_bits, offsets, True, self.bits), offset)
         for i in c.range(self.size - self.offset_bits):
             c.x(high[i], when=offset[0])
         c.x(target[0])
 
-
-@frozen
-class _Offsets:
-    count: Size
-    size: Size
-
-    def __call__(self) -> NDArray:
-        return np.roll(np.arange(2**self.size) < self.count, -(self.count // 2)).astype(float)
+    def offsets(self) -> NDArray:
+        """1 at each signed offset that lies in the interval, and 0 elsewhere."""
+        inside = np.arange(2**self.offset_bits) < self.count
+        return np.roll(inside, -(self.count // 2)).astype(float)
 
 
 @frozen(cache_hash=True)

@@ -19,7 +19,12 @@ from duhamel.bloqs.algorithms.preconditioner import (
     PreconditionedDilation,
     Preconditioner,
 )
-from duhamel.bloqs.algorithms.qsvt import EnlargedMatrix, EnlargedRhs, ProjectorPhase, on_kernel
+from duhamel.bloqs.algorithms.qsvt import (
+    EnlargedMatrix,
+    EnlargedRhs,
+    ProjectorPhase,
+    Transformation,
+)
 from duhamel.bloqs.algorithms.walk import DoubledTurn, PlainTurn, WalkSequence
 from duhamel.bloqs.encodings.rhs import prepare_rhs
 from duhamel.bloqs.primitives.fourier import CentredQFT
@@ -102,7 +107,7 @@ OTHERS = [
     EnlargedRhs(RHS, 2.5),
     *(PlainTurn(2, 0.1), DoubledTurn(2, True, (0.1, 0.2, 0.3)), ProjectorPhase(2, (0.3,))),
     DoubledTurn(1, False, (0.3, 0.4, 0.5)),
-    on_kernel(oracle(GENERAL), RHS, Projection(Window(4, 0.3))),
+    Transformation(oracle(GENERAL), Projection(Window(4, 0.3)), RHS),
     *(WalkSequence(oracle(HERMITIAN), 4, doubled, 0.9) for doubled in (False, True)),
 ]
 
@@ -145,7 +150,7 @@ def test_centred_qft_is_the_paper_s_phi():
 
 @pytest.mark.parametrize("schedule", [Schedule(2), Schedule(3, 0.2)], ids=str)
 def test_amplification_gives_the_schedule_s_probability(schedule):
-    attempt = on_kernel(oracle(GENERAL), RHS, Projection(Window(4, 0.3)))
+    attempt = Transformation(oracle(GENERAL), Projection(Window(4, 0.3)), RHS)
     stride = 2 ** attempt.registers["work"]
     before = unitary(attempt, [0])[::stride, 0]
     after = unitary(AmplitudeAmplification(attempt, schedule), [0])[::stride, 0]
