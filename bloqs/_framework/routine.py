@@ -154,6 +154,28 @@ class OnTarget(Routine):
 
 
 @frozen(cache_hash=True)
+class OnRegisters(Routine):
+    """`inner`, with the (name, size) registers of `layout`. It receives them in `order`."""
+
+    inner: Bloq
+    layout: tuple[tuple[str, Size], ...]
+    order: tuple[str, ...]
+
+    transparent = True
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return dict(self.layout)
+
+    def program(self, c: Tape, *wires: Any) -> None:
+        named = dict(zip(self.registers, wires, strict=True))
+        c.do(self.inner, *(named[name] for name in self.order))
+
+    def __str__(self) -> str:
+        return str(self.inner)
+
+
+@frozen(cache_hash=True)
 class Inverse(Routine):
     """The inverse of a routine."""
 

@@ -9,8 +9,7 @@ from qualtran.bloqs.block_encoding import BlockEncoding
 
 from duhamel.bloqs._framework.arguments import Real, has_symbols, integer
 from duhamel.bloqs._framework.atoms import Size
-from duhamel.bloqs._framework.layout import OnRegisters
-from duhamel.bloqs._framework.routine import OnTarget, Routine
+from duhamel.bloqs._framework.routine import OnRegisters, OnTarget, Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.algorithms.oracles import as_encoding
 from duhamel.model.checks import in_range

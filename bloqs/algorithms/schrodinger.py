@@ -8,8 +8,7 @@ from attrs import field, frozen
 from duhamel.bloqs._framework.arguments import check_same_size
 from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.block import Encoding
-from duhamel.bloqs._framework.layout import OnRegisters
-from duhamel.bloqs._framework.routine import Routine
+from duhamel.bloqs._framework.routine import OnRegisters, Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.algorithms.generator import AugmentedGenerator
 from duhamel.bloqs.algorithms.mixture import Mixture

@@ -10,8 +10,7 @@ from qualtran.symbolics import is_symbolic
 
 from duhamel.bloqs._framework.arguments import keep
 from duhamel.bloqs._framework.atoms import Size
-from duhamel.bloqs._framework.layout import OnRegisters
-from duhamel.bloqs._framework.routine import Routine
+from duhamel.bloqs._framework.routine import OnRegisters, Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.algorithms.amplification import PhaseOnZero, as_attempt
 from duhamel.bloqs.primitives.fourier import CentredQFT
