@@ -23,6 +23,8 @@ class Encoding(Routine, BlockEncoding):
     One that reads tables has a field `bits`, and then borrows the phase gradient.
     """
 
+    resource_bitsize = 0
+
     @property
     @abc.abstractmethod
     def self_inverse(self) -> bool:
@@ -57,10 +59,6 @@ class Encoding(Routine, BlockEncoding):
     @property
     def registers(self) -> dict[str, Size]:
         return {"system": self.system_bitsize, "ancilla": self.ancilla_bitsize}
-
-    @property
-    def resource_bitsize(self) -> Size:
-        return 0
 
     @property
     def epsilon(self) -> Any:

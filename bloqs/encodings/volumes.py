@@ -55,6 +55,7 @@ class Diffusion(Encoding):
     steps: tuple[TreeStep, ...]
     bits: Bits = None
 
+    title = "finite volumes, by arithmetic and coarse tables"
     self_inverse = True
 
     @classmethod
@@ -75,10 +76,6 @@ class Diffusion(Encoding):
     @property
     def ancilla_bitsize(self) -> int:
         return index_bits(len(self.axes)) + 2
-
-    @property
-    def title(self) -> str:
-        return "finite volumes, by arithmetic and coarse tables"
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         choice, side, turned = c.split(ancilla, index_bits(len(self.axes)), 1, 1)
