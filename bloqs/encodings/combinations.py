@@ -69,6 +69,10 @@ class Sum(Encoding):
         return self.first.alpha + self.second.alpha
 
     @property
+    def dropped(self) -> float:
+        return self.first.dropped + self.second.dropped
+
+    @property
     def system_bitsize(self) -> int:
         return int(self.first.system_bitsize)
 

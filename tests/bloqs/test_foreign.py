@@ -36,6 +36,7 @@ from qualtran.resource_counting import GateCounts, QECGatesCost, QubitCount, get
 from scipy.linalg import block_diag
 from scipy.stats import unitary_group
 
+import duhamel
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs._framework.wiring import flatten
 from duhamel.bloqs.adapters.foreign import adapt_encoding, adapt_preparation
@@ -311,3 +312,10 @@ def test_refused_encodings(bloq, message):
 def test_refused_preparations(bloq, message):
     with pytest.raises(DuhamelError, match=message):
         adapt_preparation(bloq, 1)
+
+
+def test_the_shift_of_an_evolution_keeps_the_encoding_s_epsilon():
+    """The Hadamard matrix has the eigenvalue -1, so its evolution adds a multiple of I."""
+    problem = duhamel.Problem.from_bloqs(Unitary(gates.Hadamard(), epsilon=0.01), inverse_norm=1)
+    with pytest.raises(DuhamelError, match="The encoded matrix is inexact"):
+        duhamel.estimate(problem, time=1, initial=[1, 0], eps=1e-4)
