@@ -12,6 +12,7 @@ from qualtran.bloqs.state_preparation.black_box_prepare import BlackBoxPrepare
 from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs._framework.routine import Inverse, Routine
+from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.model.evolution.horizon import HermitianParts
 
 
@@ -21,6 +22,8 @@ class Encoding(Routine, BlockEncoding):
     A subclass gives `alpha`, `system_bitsize`, `ancilla_bitsize`, `self_inverse` and `program`.
     One that reads tables has a field `bits`, and then borrows the phase gradient.
     """
+
+    resource_bitsize = 0
 
     @property
     @abc.abstractmethod
@@ -56,10 +59,6 @@ class Encoding(Routine, BlockEncoding):
     @property
     def registers(self) -> dict[str, Size]:
         return {"system": self.system_bitsize, "ancilla": self.ancilla_bitsize}
-
-    @property
-    def resource_bitsize(self) -> Size:
-        return 0
 
     @property
     def epsilon(self) -> Any:
@@ -103,7 +102,7 @@ class Wrapper(Encoding):
 
 
 class LikeInner(Wrapper):
-    """An encoding with the normalisation, the error, the sizes and the symmetry of `inner`."""
+    """An encoding with the alpha, error, sizes, symmetry and circuit of `inner`, by default."""
 
     inner: Encoding
 
@@ -118,6 +117,9 @@ class LikeInner(Wrapper):
     @property
     def hermitian_block(self) -> bool | None:
         return self.inner.hermitian_block
+
+    def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
+        c.do(self.inner, system, ancilla)
 
 
 @frozen(cache_hash=True)

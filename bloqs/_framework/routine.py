@@ -154,6 +154,28 @@ class OnTarget(Routine):
 
 
 @frozen(cache_hash=True)
+class OnRegisters(Routine):
+    """`inner`, with the (name, size) registers of `layout`. It receives them in `order`."""
+
+    inner: Bloq
+    layout: tuple[tuple[str, Size], ...]
+    order: tuple[str, ...]
+
+    transparent = True
+
+    @property
+    def registers(self) -> dict[str, Size]:
+        return dict(self.layout)
+
+    def program(self, c: Tape, *wires: Any) -> None:
+        named = dict(zip(self.registers, wires, strict=True))
+        c.do(self.inner, *(named[name] for name in self.order))
+
+    def __str__(self) -> str:
+        return str(self.inner)
+
+
+@frozen(cache_hash=True)
 class Inverse(Routine):
     """The inverse of a routine."""
 
@@ -215,10 +237,8 @@ class Conditional(Routine):
         if not isinstance(self.inner, Conditional):
             write_controlled(c, self.inner, control, *wires)
             return
-        with c.always() as joint:
-            active = c.both(control, wires[0])
-        c.do(self.inner, active, *wires[1:])
-        c.undo(joint)
+        with c.temporarily(c.both, control, wires[0]) as active:
+            c.do(self.inner, active, *wires[1:])
 
     def ops(self, *, counting: bool) -> Ops:
         if isinstance(self.inner, Conditional) or not isinstance(self.inner, Routine):

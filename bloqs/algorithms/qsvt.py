@@ -4,12 +4,14 @@ import functools
 import math
 from typing import Any
 
+import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
+from scipy.linalg import hadamard
 
 from duhamel.bloqs._framework.atoms import Size
 from duhamel.bloqs._framework.block import Encoding, Wrapper
-from duhamel.bloqs._framework.routine import Routine
+from duhamel.bloqs._framework.routine import OnTarget, Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.algorithms.preconditioner import Preconditioned
 from duhamel.model.attempts.inversion import Inversion
@@ -23,21 +25,33 @@ Polynomial = Inversion | Projection | Reflection
 
 @frozen(cache_hash=True)
 class ProjectorPhase(Routine):
-    """exp(i angle Z ⊗ (2 |0><0| - I)) on signal and ancilla: `size - 1` Toffolis, one rotation."""
+    """exp(i angle Z ⊗ (2 |0><0| - I)) on signal and ancilla, where any `parity` picks the angle.
+
+    It takes `size - 1` Toffolis, and a rotation for each value of the `choices` qubits of `parity`.
+    """
 
     size: Size
-    angle: float | None = None
+    angles: tuple[float, ...] | None = None
+    choices: int = 0
 
     component = "reflections and QSP"
 
     @property
     def registers(self) -> dict[str, Size]:
-        return {"signal": 1, "ancilla": self.size}
+        return {"parity": self.choices, "signal": 1, "ancilla": self.size}
 
-    def program(self, c: Tape, signal: Wire, ancilla: Wire) -> None:
+    def program(self, c: Tape, parity: Wire, signal: Wire, ancilla: Wire) -> None:
+        count = 2**self.choices
+        angles = c.data(lambda: hadamard(count) @ np.array(self.angles) * 2 / count)
         with c.always() as test:
             c.x(signal, when=c.is_zero(ancilla, self.size))
-        c.rotate("z", 2 * c.data(lambda: self.angle), signal)
+        for mask in range(count):
+            with c.always() as choice:
+                for i in range(self.choices):
+                    if mask >> i & 1:
+                        c.x(signal, when=parity[-1 - i])
+            c.rotate("z", angles[mask], signal)
+            c.undo(choice)
         c.undo(test)
 
 
@@ -54,7 +68,7 @@ class LeftPhase(Routine):
     system_size: Size
     size: Size
     s: Any
-    angle: float | None = None
+    angles: tuple[float] | None = None
 
     component = "preconditioner"
 
@@ -72,9 +86,9 @@ class LeftPhase(Routine):
                 c.rotate("phase", turn, ancilla[0], when=along_b)
                 c.h(ancilla[0])
         if self.s == 0:
-            c.do(ProjectorPhase(self.size + 1, self.angle), signal, along_b, ancilla)
+            c.do(ProjectorPhase(self.size + 1, self.angles), signal, along_b, ancilla)
         else:
-            c.do(ProjectorPhase(self.size, self.angle), signal, ancilla)
+            c.do(ProjectorPhase(self.size, self.angles), signal, ancilla)
         c.undo(scaling)
 
 
@@ -89,7 +103,7 @@ class Transformation(Routine):
         operator: The encoding of A.
         polynomial: The function of the singular values.
         rhs: If this is given, the matrix is O_b† S A, where S scales |b> by `s`.
-        s: That factor. At 0, S projects |b> out.
+        s: That factor. At 0, S projects |b> out, and the kernel of S A is the solution.
         entered: Whether the input has been through the first U_A and O_b† already. It is for an
             even polynomial, and a state on which their effect is known.
     """
@@ -114,12 +128,12 @@ class Transformation(Routine):
         phases = c.data(lambda: phases_of(self.polynomial))
 
         def phase(j: int, *, left: bool = False) -> None:
-            angle = None if c.counting else float(phases[j])
+            angles = None if c.counting else (float(phases[j]),)
             if left and rhs is not None:
-                turn = LeftPhase(operator.system_bitsize, self._ancillas, self.s, angle)
+                turn = LeftPhase(operator.system_bitsize, self._ancillas, self.s, angles)
                 c.do(turn, signal, system, ancilla)
             else:
-                c.do(ProjectorPhase(self._ancillas, angle), signal, ancilla)
+                c.do(ProjectorPhase(self._ancillas, angles), signal, ancilla)
 
         with c.always() as real_part:
             c.h(signal)
@@ -150,11 +164,6 @@ class Transformation(Routine):
 def phases_of(polynomial: Polynomial) -> NDArray:
     check_degree(polynomial.steps)
     return qsvt_phases(chebyshev_coefficients(polynomial, polynomial.steps))
-
-
-def on_kernel(matrix: Encoding, rhs: Routine, polynomial: Polynomial) -> Transformation:
-    """An even polynomial of (I - |b><b|) A, whose kernel is the solution."""
-    return Transformation(matrix, polynomial, rhs)
 
 
 @frozen(cache_hash=True)
@@ -197,16 +206,13 @@ class EnlargedMatrix(Wrapper):
 
 
 @frozen(cache_hash=True)
-class GuessState(Routine):
+class GuessState(OnTarget):
     """Prepares |0> + guess |1>, normalised."""
 
     guess: Any
 
+    size = 1
     component = "preconditioner"
-
-    @property
-    def registers(self) -> dict[str, Size]:
-        return {"target": 1}
 
     def program(self, c: Tape, target: Wire) -> None:
         # Measured from |1>, the angle keeps its digits however large the guess is.

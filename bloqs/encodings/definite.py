@@ -1,14 +1,12 @@
 """Block encodings of a positive definite matrix that put its least eigenvalues next to 1."""
 
 import functools
-from collections.abc import Callable
 from dataclasses import replace
 
 import scipy.sparse as sp
 from attrs import frozen
 
 from duhamel.bloqs._framework.block import Encoding, LikeInner
-from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.encodings.banded import banded_encoding
 from duhamel.bloqs.encodings.choose import Encodings, EncodingSource
 from duhamel.bloqs.encodings.dense import DenseEncoding
@@ -45,18 +43,14 @@ class EdgeEncoding(LikeInner):
         block = "I - 2A/alpha" if self.bottom == 0 else "A shifted and scaled"
         return f"{block}, {self.inner.title}"
 
-    def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
-        c.do(self.inner, system, ancilla)
-
 
 def definite_encodings(matrix: Matrix, discs: Discs) -> Encodings:
     """Every encoding of a stored matrix that is known to be positive definite."""
-    builders: dict[str, Callable[[], EdgeEncoding]] = {
-        "dense": functools.partial(_dense, matrix),
-        "banded": functools.partial(_banded, matrix),
-        "sparse": functools.partial(_sparse, matrix, discs),
+    return {
+        "dense": EncodingSource(functools.partial(_dense, matrix)),
+        "banded": EncodingSource(functools.partial(_banded, matrix)),
+        "sparse": EncodingSource(functools.partial(_sparse, matrix, discs)),
     }
-    return {name: EncodingSource(build) for name, build in builders.items()}
 
 
 def _dense(system: Matrix) -> EdgeEncoding:

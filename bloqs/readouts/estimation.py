@@ -10,8 +10,7 @@ from qualtran.symbolics import is_symbolic
 
 from duhamel.bloqs._framework.arguments import keep
 from duhamel.bloqs._framework.atoms import Size
-from duhamel.bloqs._framework.layout import OnRegisters
-from duhamel.bloqs._framework.routine import Routine
+from duhamel.bloqs._framework.routine import OnRegisters, Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.algorithms.amplification import PhaseOnZero, as_attempt
 from duhamel.bloqs.primitives.fourier import CentredQFT
@@ -35,10 +34,8 @@ class GroverIterate(Routine):
     def program(self, c: Tape, marked: Wire, rest: Wire) -> None:
         sizes = self.registers
         c.do(PhaseOnZero(sizes["marked"], True), marked)
-        with c.always() as back:
-            c.do(self.test.adjoint(), marked, rest)
-        c.do(PhaseOnZero(sizes["marked"] + sizes["rest"], True), marked, rest)
-        c.undo(back)
+        with c.temporarily(c.do, self.test.adjoint(), marked, rest):
+            c.do(PhaseOnZero(sizes["marked"] + sizes["rest"], True), marked, rest)
 
 
 @frozen(cache_hash=True)
