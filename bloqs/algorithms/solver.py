@@ -1,11 +1,11 @@
 """The complete solver, and its assembly from a plan and two oracles."""
 
 import functools
-from typing import NamedTuple
 
 from attrs import field, frozen
 
 from duhamel.bloqs._framework.atoms import Size
+from duhamel.bloqs._framework.block import Encoding
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
 from duhamel.bloqs.algorithms.amplification import AmplitudeAmplification, Flag
@@ -105,62 +105,33 @@ class Solver(Routine):
         c.undo(prepared)
 
 
-class AttemptCircuit(NamedTuple):
-    """An attempt's bloq, and any step on `system` that follows its amplification."""
-
-    bloq: Routine
-    closing: Routine | None = None
-
-
 @functools.singledispatch
-def attempt_circuit(attempt: object, oracles: Oracles) -> AttemptCircuit:
+def attempt_circuit(attempt: object, matrix: Encoding, rhs: Routine) -> Routine:
     """The circuit of a planned attempt. Each kind adds itself by `attempt_circuit.register`."""
     raise NotImplementedError(
         f"{type(attempt).__name__} has no circuit. Register one with attempt_circuit.register."
     )
 
 
-@attempt_circuit.register
-def _evolution(attempt: Evolution, oracles: Oracles) -> AttemptCircuit:
-    bloq = Schrodingerization(attempt, oracles.matrix, oracles.rhs)
-    return AttemptCircuit(bloq, bloq.closing)
+attempt_circuit.register(Evolution, Schrodingerization)
+attempt_circuit.register(RootEvolution, RootSchrodingerization)
+attempt_circuit.register(Inversion, InversionAttempt)
+attempt_circuit.register(EdgeInversion, EdgeAttempt)
+attempt_circuit.register(EdgeDecay, EdgeAttempt)
+attempt_circuit.register(Transport, TransportAttempt)
+attempt_circuit.register(RootTransport, RootTransportAttempt)
 
 
 @attempt_circuit.register
-def _inversion(attempt: Inversion, oracles: Oracles) -> AttemptCircuit:
-    return AttemptCircuit(InversionAttempt(attempt, oracles.matrix, oracles.rhs))
-
-
-@attempt_circuit.register
-def _reflection(attempt: Reflection, oracles: Oracles) -> AttemptCircuit:
-    return AttemptCircuit(GuessAttempt(attempt, attempt.guess, oracles.matrix, oracles.rhs))
-
-
-@attempt_circuit.register
-def _on_edge(attempt: EdgeInversion | EdgeDecay, oracles: Oracles) -> AttemptCircuit:
-    return AttemptCircuit(EdgeAttempt(attempt, oracles.matrix, oracles.rhs))
-
-
-@attempt_circuit.register
-def _root_evolution(attempt: RootEvolution, oracles: Oracles) -> AttemptCircuit:
-    return AttemptCircuit(RootSchrodingerization(attempt, oracles.matrix, oracles.rhs))
-
-
-@attempt_circuit.register
-def _transport(attempt: Transport, oracles: Oracles) -> AttemptCircuit:
-    return AttemptCircuit(TransportAttempt(attempt, *oracles.queried))
-
-
-@attempt_circuit.register
-def _root_transport(attempt: RootTransport, oracles: Oracles) -> AttemptCircuit:
-    return AttemptCircuit(RootTransportAttempt(attempt, *oracles.queried))
+def _reflection(attempt: Reflection, matrix: Encoding, rhs: Routine) -> Routine:
+    return GuessAttempt(attempt, attempt.guess, matrix, rhs)
 
 
 def assemble_solver(plan: Plan | SymbolicPlan, oracles: Oracles) -> Solver:
     """The solver with exact table angles. Sizes and parameters may be symbolic."""
-    bloq, closing = attempt_circuit(plan.attempt, oracles)
-    if oracles.weights is not None:
-        bloq = Weighted(bloq, oracles.weights)
     matrix, rhs = oracles.queried
+    attempt = attempt_circuit(plan.attempt, matrix, rhs)
+    if oracles.weights is not None:
+        attempt = Weighted(attempt, oracles.weights)
     kernel_filter = None if plan.filter is None else Transformation(matrix, plan.filter, rhs)
-    return Solver(AmplitudeAmplification(bloq, plan.schedule), closing, kernel_filter)
+    return Solver(AmplitudeAmplification(attempt, plan.schedule), filter=kernel_filter)

@@ -14,7 +14,7 @@ from attrs import frozen
 
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs.algorithms.qsvt import Transformation
-from duhamel.bloqs.algorithms.solver import AttemptCircuit, attempt_circuit
+from duhamel.bloqs.algorithms.solver import attempt_circuit
 from duhamel.model.attempts.attempt import Attempt
 from duhamel.model.formulas import closed_form as forms
 from duhamel.model.planners import SOLVERS, Method
@@ -67,8 +67,8 @@ class SeriesCircuit(Routine):
 
 
 @attempt_circuit.register
-def _circuit(attempt: Series, oracles):
-    return AttemptCircuit(SeriesCircuit(Transformation(oracles.matrix, attempt), oracles.rhs))
+def _circuit(attempt: Series, matrix, rhs):
+    return SeriesCircuit(Transformation(matrix, attempt), rhs)
 
 
 def plan_series(request):

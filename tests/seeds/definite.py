@@ -19,7 +19,7 @@ def seeds():
     oracles = Oracles(grid, prepare_rhs(None, 1))
     stored = encode_definite(LinearSystem.from_arrays(line(3), np.ones(3)), name="sparse")
     bloqs = [
-        *(attempt_circuit(attempt, oracles).bloq for attempt in attempts),
+        *(attempt_circuit(attempt, *oracles.queried) for attempt in attempts),
         encode_grid(3, 1, definite=True),
         SquareRoot(stored, stored.floor),
     ]
