@@ -91,14 +91,14 @@ def check_measurable(setup: Setup) -> None:
 
 
 class Answerer:
-    """Draws answers to a setup's question, on an engine of this name."""
+    """Draws answers to a setup's question."""
 
-    def __init__(self, setup: Setup, name: str, engine: Engine) -> None:
+    def __init__(self, setup: Setup, engine: Engine) -> None:
         assert setup.answer.scheme is not None
         self._setup, self._scheme, self._engine = setup, setup.answer.scheme, engine
-        self._machine = ModesMachine if name == "modes" else CircuitMachine
+        self._machine = ModesMachine if engine.name == "modes" else CircuitMachine
         search = setup.answer.search
-        self._searcher = search and Searcher(setup, search, name)
+        self._searcher = search and Searcher(setup, search, engine)
         self._truth = reference(setup)
 
     def draw(self, rng: np.random.Generator, progress: Progress = lambda _: None) -> Answered:

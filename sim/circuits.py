@@ -11,13 +11,16 @@ from numpy.typing import NDArray
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs.algorithms.amplification import AmplitudeAmplification
+from duhamel.bloqs.algorithms.search import assemble_probe
 from duhamel.bloqs.algorithms.solver import Solver
-from duhamel.bloqs.primitives.precision import TRIAL_BITS, with_bits
+from duhamel.bloqs.primitives.precision import TRIAL_BITS, rounded, with_bits
 from duhamel.bloqs.readouts.stages import step_circuit
 from duhamel.estimators.setup import Setup
 from duhamel.model.attempts.attempt import Progress
 from duhamel.model.errors import missing_extra
 from duhamel.model.maths.amplification import Schedule
+from duhamel.model.norm_search.path import PathStep
+from duhamel.model.norm_search.votes import PROBE_BUDGET
 from duhamel.model.phases import MAX_DEGREE, SECONDS_PER_DEGREE
 from duhamel.model.planning.plan import Plan
 from duhamel.model.queries import QueryPair
@@ -58,7 +61,8 @@ class CircuitEngine:
     def __init__(self, setup: Setup, name: str) -> None:
         if name == "qsim" and importlib.util.find_spec("qsimcirq") is None:
             raise missing_extra("The qsim engine", "qsim")
-        self._setup, self._name, self._exporter = setup, name, Exporter()
+        self._setup, self.name, self._exporter = setup, name, Exporter()
+        self._probe_exporter = Exporter()  # So that a probe's scratch does not widen the solver.
 
     def forecast(self) -> Forecast:
         jobs, bits = list(self._jobs()), self._setup.solver.angle_bits or TRIAL_BITS
@@ -73,7 +77,7 @@ class CircuitEngine:
         qubits, obstacle = scratch + max(job.qubits for job in jobs), None
         if max(job.plan.phase_degree for job in jobs) > MAX_DEGREE:
             obstacle = f"phases are found only up to degree {MAX_DEGREE:,}"
-        memory = run_costs.predict_bytes(qubits, engine=self._name)
+        memory = run_costs.predict_bytes(qubits, engine=self.name)
         return Forecast(qubits, seconds, memory, obstacle)
 
     def run(self, plan: Plan, progress: Progress) -> Run:
@@ -93,12 +97,20 @@ class CircuitEngine:
             late = count_queries(self._exporter.export(solver.filter).circuit)
         return Run(branch, output, first, count_queries(exported.circuit), late, exported)
 
+    def probe(self, step: PathStep, guess: float) -> tuple[float, QueryPair]:
+        probe = rounded(assemble_probe(step, guess, self._setup.oracles), PROBE_BUDGET)
+        exported = self._probe_exporter.export(probe, ["flags"])
+        state = RUNNERS[self.name](exported.circuit, exported.qubits)
+        flag = exported.qubits.index(exported.registers["flags"][0])
+        flagged = state.reshape([2] * len(exported.qubits)).take(1, axis=flag)
+        return float(np.linalg.norm(flagged) ** 2), count_queries(exported.circuit)
+
     def simulate(
         self, circuit: Routine, keep: Sequence[str], progress: Progress | None = None
     ) -> tuple[Exported, NDArray]:
         """The state that a whole circuit leaves. The registers in `keep` have all their qubits."""
         exported = self._exporter.export(circuit, keep)
-        return exported, RUNNERS[self._name](exported.circuit, exported.qubits, progress=progress)
+        return exported, RUNNERS[self.name](exported.circuit, exported.qubits, progress=progress)
 
     def _solve(self, solver: Solver, progress: Progress) -> tuple[Exported, NDArray]:
         """The final state, indexed by system, work and flags, with no weight on the scratch."""
@@ -137,9 +149,9 @@ class CircuitEngine:
         seconds = 2 * (own_angles + probing) * _STEP_SECONDS + toffolis * _ENTRY_SECONDS
         seconds += SECONDS_PER_DEGREE * plan.phase_degree + job.uses * _STEP_SECONDS
         seconds += 8 * _ENTRY_SECONDS * sum(2.0**size for size in attempt.mode_registers)
-        each = _STEP_PASSES[self._name] + _TOFFOLI_PASSES * toffolis
+        each = _STEP_PASSES[self.name] + _TOFFOLI_PASSES * toffolis
         passes, running = (job.uses * steps + probing) * each, job.qubits + scratch - job.late
-        return seconds + run_costs.predict_seconds(running, passes, engine=self._name)
+        return seconds + run_costs.predict_seconds(running, passes, engine=self.name)
 
 
 def _width(registers: dict, plan: Plan) -> int:

@@ -20,7 +20,7 @@ from duhamel.model.readouts.operands import references_of
 from duhamel.model.readouts.steps import ReadoutStep, StepVariant
 from duhamel.sim.circuits import CircuitEngine
 from duhamel.sim.export import Exported, count_queries
-from duhamel.sim.probes import Probes
+from duhamel.sim.modes import ModesEngine
 from duhamel.sim.runs import Engine, Run
 
 
@@ -137,8 +137,8 @@ class ModesMachine(SampledMachine):
         bounds, settings = self._setup.bounds, self._setup.settings
         if step.circuit == "probe":
             attempt: Reflection = step.plan.attempt
-            probes = Probes(self._setup, "modes")
-            return math.sqrt(probes.on_modes(Projection(attempt.window), attempt.guess))
+            engine = cast(ModesEngine, self._engine)
+            return math.sqrt(engine.probe_probability(Projection(attempt.window), attempt.guess))
         if step.circuit == "success":
             return float(np.linalg.norm(self._run(step.plan).branch))
         if step.circuit == "observable":

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Protocol
 from numpy.typing import NDArray
 
 from duhamel.model.attempts.attempt import Progress
+from duhamel.model.norm_search.path import PathStep
 from duhamel.model.planning.plan import Plan
 from duhamel.model.queries import QueryPair
 from duhamel.sim.run_costs import Forecast
@@ -34,8 +35,13 @@ class Run:
 
 
 class Engine(Protocol):
-    """Runs the solvers of one setup."""
+    """Runs the solvers of one setup, and the probes of its search for the solution norm."""
+
+    name: str
 
     def forecast(self) -> Forecast: ...
 
     def run(self, plan: Plan, progress: Progress) -> Run: ...
+
+    def probe(self, step: PathStep, guess: float) -> tuple[float, QueryPair]:
+        """The probability that it succeeds, and its queries."""

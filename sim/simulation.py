@@ -96,7 +96,7 @@ class Outcome:
         return self.state, self.success_probability
 
 
-def engine_for(setup: Setup, name: str) -> Engine:
+def _engine_for(setup: Setup, name: str) -> Engine:
     return ModesEngine(setup) if name == "modes" else CircuitEngine(setup, name)
 
 
@@ -107,12 +107,12 @@ def simulate_setup(
     check_measurable(setup)
     if setup.answer.decay_search is not None:
         setup = _after_decay_search(setup, rng, limits)
-    engine = functools.cache(functools.partial(engine_for, setup))
+    engine = functools.cache(functools.partial(_engine_for, setup))
     accuracy = "the tolerance" if setup.settings.reads_out else "eps"
     remedy = f"Raise {accuracy} or the limits, or use --solver shortcut"
     name = choose_engine(engine_name, lambda each: engine(each).forecast(), limits, remedy)
     simulate = _simulate_answer if setup.settings.reads_out else _simulate_state
-    return simulate(setup, name, engine(name), rng, progress)
+    return simulate(setup, engine(name), rng, progress)
 
 
 def _after_decay_search(setup: Setup, rng: np.random.Generator, limits: Limits) -> Setup:
@@ -127,11 +127,11 @@ def _after_decay_search(setup: Setup, rng: np.random.Generator, limits: Limits) 
 
 
 def _simulate_state(
-    setup: Setup, name: str, engine: Engine, rng: np.random.Generator, progress: Progress
+    setup: Setup, engine: Engine, rng: np.random.Generator, progress: Progress
 ) -> Outcome:
     truth, plan, trial = reference(setup), setup.strategy.plan, None
     if setup.settings.xi == "unknown" or setup.strategy.is_random:
-        trial, run = Sampler(setup, name, engine, progress).draw(rng)
+        trial, run = Sampler(setup, engine, progress).draw(rng)
         plan = setup.strategy.plan_for(trial.xi_top, trial.guess)
     else:
         run = engine.run(plan, progress)
@@ -142,7 +142,7 @@ def _simulate_state(
         factor = restored(state, engine.run(restoring, lambda _: None).branch, restoring)
     size, counts = np.linalg.norm(truth.solution), count(setup.solver_for(plan))
     return Outcome(
-        engine=name,
+        engine=engine.name,
         qubits=len(run.exported.qubits) if run.exported else engine.forecast().qubits,
         state=state * np.exp(1j * np.angle(factor)),
         x=state * factor * truth.unit,
@@ -160,13 +160,13 @@ def _simulate_state(
 
 
 def _simulate_answer(
-    setup: Setup, name: str, engine: Engine, rng: np.random.Generator, progress: Progress
+    setup: Setup, engine: Engine, rng: np.random.Generator, progress: Progress
 ) -> Outcome:
-    answerer = Answerer(setup, name, engine)
+    answerer = Answerer(setup, engine)
     measured, queries, machine = answerer.draw(rng, progress)
     longest, registers = machine.longest, setup.stages[-1].circuit.registers
     return Outcome(
-        engine=name,
+        engine=engine.name,
         qubits=len(longest.qubits) if longest else sum(map(int, registers.values())),
         queries=queries,
         counted=answerer.counted(machine),

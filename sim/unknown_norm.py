@@ -17,7 +17,6 @@ from duhamel.model.norm_search.search import Search
 from duhamel.model.planning.cases import cases_of
 from duhamel.model.planning.told import left_open
 from duhamel.model.queries import QueryPair
-from duhamel.sim.probes import Probes
 from duhamel.sim.reference import reference
 from duhamel.sim.runs import Engine, Run
 
@@ -47,9 +46,9 @@ class SearchOutcome(NamedTuple):
 class Searcher:
     """Draws runs of one search. Each probe is simulated once, however often it is drawn."""
 
-    def __init__(self, setup: Setup, search: Search, engine: str) -> None:
+    def __init__(self, setup: Setup, search: Search, engine: Engine) -> None:
         self._search, self._request = search, setup.answer.told
-        self._probe = functools.cache(Probes(setup, engine))
+        self._probe = functools.cache(engine.probe)
 
     def draw(self, rng: np.random.Generator) -> SearchOutcome:
         spent = QueryPair()
@@ -65,11 +64,11 @@ class Searcher:
 
 
 class Sampler:
-    """Draws trials of a setup's strategy, on an engine of this name."""
+    """Draws trials of a setup's strategy."""
 
-    def __init__(self, setup: Setup, name: str, engine: Engine, progress: Progress) -> None:
+    def __init__(self, setup: Setup, engine: Engine, progress: Progress) -> None:
         self._strategy = strategy = setup.strategy
-        self._searcher = strategy.search and Searcher(setup, strategy.search, name)
+        self._searcher = strategy.search and Searcher(setup, strategy.search, engine)
         self._run = functools.cache(
             lambda top, guess: engine.run(strategy.plan_for(top, guess), progress)
         )

@@ -93,7 +93,7 @@ def test_the_tolerance_holds_when_every_estimate_is_at_its_limit(kind, monkeypat
     worst, rng = 0, np.random.default_rng(0)
     for seed in range(8 if kind == "norm" else 24):
         setup = case(seed, kind, SOLVERS[:4], confidence=0.9999)
-        answerer = answers.Answerer(setup, "modes", ModesEngine(setup))
+        answerer = answers.Answerer(setup, ModesEngine(setup))
         weight, stages = setup.access.b_weight, setup.stages
         counted = [(stage.expected_runs, count(stage.circuit)) for stage in stages]
         priced = sum(runs * (counts.A + weight * counts.b) for runs, counts in counted)
@@ -108,7 +108,7 @@ def assert_rare_misses(kind, systems, draws):
     errors, rng = [], np.random.default_rng(1)
     for seed in range(systems):
         setup = case(seed, kind, SOLVERS if systems > 10 else SOLVERS[:2])
-        answerer = answers.Answerer(setup, "modes", ModesEngine(setup))
+        answerer = answers.Answerer(setup, ModesEngine(setup))
         errors += [
             answerer.draw(rng).measured.error / setup.settings.accuracy for _ in range(draws)
         ]

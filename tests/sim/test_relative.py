@@ -36,7 +36,7 @@ def small_answer(seed, size):
 
 def answerer(system, **options):
     setup = setup_for(Problem.from_arrays(*system), Settings(**options))
-    return setup, answers.Answerer(setup, "modes", ModesEngine(setup))
+    return setup, answers.Answerer(setup, ModesEngine(setup))
 
 
 def runs(cases, draws, solvers):

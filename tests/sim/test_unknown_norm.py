@@ -16,7 +16,6 @@ from duhamel.model.planning.settings import Settings
 from duhamel.sim.circuits import CircuitEngine
 from duhamel.sim.measurement import state_distance
 from duhamel.sim.modes import ModesEngine
-from duhamel.sim.probes import Probes
 from duhamel.sim.reference import reference
 from duhamel.sim.unknown_norm import Sampler, Searcher, told_the_norm
 from setups import setup_for
@@ -56,7 +55,7 @@ def test_an_unknown_norm_is_as_reliable_and_as_cheap_as_stated(solver, condition
     setup, rng = setup_for(problem, settings), np.random.default_rng(0)
     strategy, truth = setup.strategy, reference(setup).solution
     assert (strategy.search is None) == ((solver, condition) == ("shortcut", 60))
-    sampler = Sampler(setup, "modes", ModesEngine(setup), lambda _: None)
+    sampler = Sampler(setup, ModesEngine(setup), lambda _: None)
     good, tries, queries = 0, 0, []
     for _ in range(draws):
         trial, run = sampler.draw(rng)
@@ -75,7 +74,7 @@ def test_a_search_misleads_no_more_often_than_its_risk(rhs):
     setup = setup_for(problem, Settings(solver="qsvt", xi="unknown"))
     xi, rng = np.linalg.norm(reference(setup).solution), np.random.default_rng(1)
     search = search_within(setup.answer.told, 1.3, 0.2)
-    searcher = Searcher(setup, search, "modes")
+    searcher = Searcher(setup, search, ModesEngine(setup))
     tops = np.array([searcher.draw(rng).top for _ in range(300)])
     assert np.mean((tops < xi * (1 - 1e-9)) | (tops / 1.3**2 > xi * (1 + 1e-9))) <= search.risk
 
@@ -96,8 +95,9 @@ def test_probes_along_the_path_agree_in_cirq_on_modes_and_with_their_bounds(herm
     request = Request(kappa, 1, kappa, 0.1)
     steps = [search_within(request, factor, 0.01).votes[-1] for factor in (4, 2)]
     assert steps[0].weight > 0 and steps[-1].weight == 0
+    engines = CircuitEngine(setup, "cirq"), ModesEngine(setup)
     for step, guess in ((steps[0], 1), (steps[0], steps[0].kappa), (steps[-1], 4)):
-        ran, exact = (Probes(setup, engine)(step, guess) for engine in ("cirq", "modes"))
+        ran, exact = (engine.probe(step, guess) for engine in engines)
         assert ran[0] == pytest.approx(exact[0], abs=2e-5)
         assert ran[1] == exact[1]
         wide = np.hstack([math.sqrt(1 - step.weight**2) * truth.matrix, step.weight * np.eye(2)])
