@@ -19,8 +19,6 @@ Controls = tuple[tuple[int, int], ...]
 
 #: Entries of a unitary that are this close to 0 or 1 differ from it by rounding alone.
 ROUNDING = 5e-16
-#: Wider gates are decomposed where Cirq knows how.
-_DENSE_QUBITS = 4
 #: A sub-circuit is copied into its callers if they are this few, or the copies this small in all.
 _INLINE_SITES = 8
 _INLINE_GATES = 2048
@@ -63,44 +61,31 @@ def read_circuit(circuit: cirq.AbstractCircuit, qubits: Sequence[cirq.Qid]) -> N
     """The tree of a unitary circuit on `qubits`."""
     if len(set(qubits)) != len(qubits) or any(qubit.dimension != 2 for qubit in qubits):
         raise DuhamelError("The qubit order must list two-level qubits, each once.")
-    return _Reader(qubits).circuit(circuit, (), False)
+    return _Reader(qubits).circuit(circuit, ())
 
 
 class _Reader:
     def __init__(self, qubits: Sequence[cirq.Qid]) -> None:
         self._position = {qubit: index for index, qubit in enumerate(qubits)}
         # Holding each circuit keeps its id from being reused.
-        self._seen: dict[tuple[int, Controls, bool], tuple[cirq.AbstractCircuit, Node]] = {}
+        self._seen: dict[tuple[int, Controls], tuple[cirq.AbstractCircuit, Node]] = {}
 
-    def circuit(self, circuit: cirq.AbstractCircuit, controls: Controls, invert: bool) -> Node:
-        key = (id(circuit), controls, invert)
+    def circuit(self, circuit: cirq.AbstractCircuit, controls: Controls) -> Node:
+        key = (id(circuit), controls)
         if key not in self._seen:
-            items = self._sequence(list(circuit.all_operations()), controls, invert)
-            self._seen[key] = (circuit, _node(list(items)))
+            operations = circuit.all_operations()
+            items = [item for op in operations for item in self._operation(op.untagged, controls)]
+            self._seen[key] = (circuit, _node(items))
         return self._seen[key][1]
 
-    def _sequence(
-        self, operations: Sequence[cirq.Operation], controls: Controls, invert: bool
-    ) -> Iterator[MatrixOp | Node]:
-        for operation in reversed(operations) if invert else operations:
-            yield from self._operation(operation.untagged, controls, invert)
-
-    def _operation(
-        self, op: cirq.Operation, controls: Controls, invert: bool
-    ) -> Iterator[MatrixOp | Node]:
-        if isinstance(op, cirq.GateOperation) and isinstance(op.gate, cirq.ControlledGate):
-            count = op.gate.num_controls()
-            inner = op.gate.sub_gate.on(*op.qubits[count:])
-            op = cirq.ControlledOperation(op.qubits[:count], inner, op.gate.control_values)
+    def _operation(self, op: cirq.Operation, controls: Controls) -> Iterator[MatrixOp | Node]:
         if isinstance(op, cirq.ControlledOperation):
             wires = self._positions(op.controls)
             for values in op.control_values.expand():
                 more = tuple(zip(wires, map(int, values), strict=True))
-                yield from self._operation(op.sub_operation.untagged, controls + more, invert)
+                yield from self._operation(op.sub_operation.untagged, controls + more)
         elif isinstance(op, cirq.CircuitOperation):
-            yield self._call(op, controls, invert)
-        elif _is_wide(op) and (parts := cirq.decompose_once(op, None)):
-            yield from self._sequence(parts, controls, invert)
+            yield self._call(op, controls)
         else:
             matrix = cirq.unitary(op, None)
             if matrix is None:
@@ -108,16 +93,17 @@ class _Reader:
                     f"{op} is not a unitary gate. Remove measurements and noise from the "
                     "circuit, and give every symbol a value."
                 )
-            matrix = np.array(matrix.conj().T if invert else matrix, dtype=complex)
+            matrix = np.array(matrix, dtype=complex)
             yield _with_controls_exposed(MatrixOp(controls, self._positions(op.qubits), matrix))
 
-    def _call(self, op: cirq.CircuitOperation, controls: Controls, invert: bool) -> Node:
+    def _call(self, op: cirq.CircuitOperation, controls: Controls) -> Node:
         if not isinstance(op.repetitions, int | np.integer):
             raise DuhamelError(f"A sub-circuit repeats {op.repetitions} times. Give a number.")
         circuit, count = op.circuit, int(op.repetitions)
-        if op.qubit_map or op.param_resolver:
-            circuit = op.replace(repetitions=1, repetition_ids=None).mapped_circuit()
-        body = self.circuit(circuit, controls, invert != (count < 0))
+        if op.qubit_map or op.param_resolver or count < 0:
+            once = op.replace(repetitions=-1 if count < 0 else 1, repetition_ids=None)
+            circuit = once.mapped_circuit()
+        body = self.circuit(circuit, controls)
         return body if abs(count) == 1 else Node((body,), body.qubits, abs(count))
 
     def _positions(self, qubits: Sequence[cirq.Qid]) -> tuple[int, ...]:
@@ -127,11 +113,6 @@ class _Reader:
             raise DuhamelError(
                 f"The circuit acts on {error.args[0]}. Add it to the qubit order."
             ) from None
-
-
-def _is_wide(op: cirq.Operation) -> bool:
-    # Cirq's decomposition of a matrix is slower and less exact than the matrix.
-    return len(op.qubits) > _DENSE_QUBITS and not isinstance(op.gate, cirq.MatrixGate)
 
 
 def _with_controls_exposed(gate: MatrixOp) -> MatrixOp:
