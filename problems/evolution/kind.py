@@ -42,6 +42,11 @@ class Decay(NamedTuple):
     error: float
     origin: str
 
+    @classmethod
+    def from_coarse_grids(cls, xi: float, spread: float) -> Self:
+        origin = f"estimated from coarse grids, within a factor {spread:.4g}, and not proved"
+        return cls(xi, spread - 1, origin)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Evolving(Kind):

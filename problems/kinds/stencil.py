@@ -1,21 +1,33 @@
 """Finite differences on grids too large to store."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from numbers import Number
 from typing import TYPE_CHECKING, Self
 
+import numpy as np
+import scipy.linalg
 import scipy.sparse as sp
 
+from duhamel.model.evolution.propagation import Dissipation
 from duhamel.model.planning.bounds import Bounds
 from duhamel.model.readouts.question import Question
 from duhamel.problems.classical import grids
 from duhamel.problems.classical.krylov import ClassicalCost
-from duhamel.problems.evolution.grids import evolve_grid
+from duhamel.problems.classical.stepping import Motion
+from duhamel.problems.evolution.kind import MOST_DOUBT, Decay, Evolving, check_size
 from duhamel.problems.evolution.start import Start
 from duhamel.problems.kind import Kind, not_hermitian
 from duhamel.problems.kinds.stencil_bounds import Stencil
+from duhamel.problems.pde.coarse import spread
 
 if TYPE_CHECKING:
     from duhamel.bloqs.encodings.choose import Encodings
+
+#: The finest line that stands for an axis in an evolution has 2^this points.
+_LINE_BITS = 8
+#: Gauss's rule on each halving of the time, and its error.
+_GAUSS_POINTS, _QUADRATURE_ERROR = 6, 1e-6
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -74,7 +86,25 @@ class FiniteDifferences(Kind):
         return self.grid.hermitian
 
     def evolving(self, start: Start) -> Kind:
-        return evolve_grid(self, self.grid, start)
+        """A is the example's own, h² times the differential operator."""
+        start.refuse_negate("an example")
+        grid, speed = self.grid, self.grid.dim * self.grid.cell_peclet
+        direct = grids.transform_cost(grid, self.bounds.dimension) if grid.hermitian else None
+        motion = Motion(grid.norm, speed, 2 * math.pi * speed / grid.points, direct=direct)
+        kind = Evolving.of(self, start, Dissipation(grid.coercivity, "its eigenvalues"), motion)
+        note = f"{grid.description}. A is h² times the operator, so the equation's time is h² T."
+        kind = replace(kind, notes=(note, *kind.notes))
+        if not all(isinstance(vector.value, Number) for vector in kind.vectors if vector):
+            return kind.written_out(grid.matrix(), start.decay)
+        initial, source = (vector.value if vector else 0 for vector in kind.vectors)
+        bits = min(grid.bits, _LINE_BITS)
+        xi = _separable_xi(grid, bits, start.time, initial, source)
+        check_size(xi, kind.span)
+        found: Decay | None = Decay(xi, _QUADRATURE_ERROR, "computed classically")
+        if bits < grid.bits:
+            change = abs(_separable_xi(grid, bits - 1, start.time, initial, source) / xi - 1)
+            found = Decay.from_coarse_grids(xi, spread(change)) if change < MOST_DOUBT else None
+        return kind.with_decay(found, start.decay)
 
     @property
     def entry_count(self) -> int:
@@ -95,3 +125,25 @@ class FiniteDifferences(Kind):
             remark = "A coarse grid gives a norm or a mean of this smooth x for far less."
             return cost._replace(remark=remark)
         return cost
+
+
+def _separable_xi(grid: Stencil, bits: int, time: float, initial: float, source: float) -> float:
+    """For constant u(0) and b. exp(-As) 1 is a product over the axes of that on one line."""
+    line = Stencil(1, bits, grid.peclet)
+    generator = line.matrix().toarray() * (time * ((line.points + 1) / (grid.points + 1)) ** 2)
+    states, weights = [scipy.linalg.expm(-generator).sum(axis=1)], [initial]
+    halvings = math.ceil(math.log2(1 + grid.dim * generator.max())) + 24
+    nodes = zip(*np.polynomial.legendre.leggauss(_GAUSS_POINTS), strict=True) if source else ()
+    for node, weight in nodes:
+        for level in range(-halvings, 0):
+            # Squaring loses nothing once the exponent has a norm near 1.
+            if level <= 24 - halvings:
+                flow = scipy.linalg.expm(-generator * 2.0**level * (3 + node) / 2)
+            else:
+                flow = flow @ flow
+            states.append(flow.sum(axis=1))
+            weights.append(source * time * 2.0**level * weight / 2)
+    # Each is a mean over the whole axis, whose two ends hold zeros.
+    products = np.array(states) @ np.array(states).T / (line.points + 1) * (1 + 1 / grid.points)
+    square = weights @ products**grid.dim @ weights
+    return math.sqrt(max(square, 0)) / (abs(initial) + time * abs(source))

@@ -1,5 +1,6 @@
 """A user's own equation in finite volumes, at any size."""
 
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -10,15 +11,22 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from duhamel.model.errors import DuhamelError, InapplicableError
+from duhamel.model.evolution.propagation import (
+    DENSE_ROWS,
+    Dissipation,
+    EvolvedSystem,
+    dissipation_of,
+    hermitian_parts,
+)
 from duhamel.model.linalg.least_squares import IN_RANGE_CONSTANT, any_system
 from duhamel.model.linalg.norms import EPS, SVD_ROWS
 from duhamel.model.linalg.system import LeastSquares, LinearSystem
-from duhamel.model.maths.box import index_bits
+from duhamel.model.maths.box import index_bits, refined
 from duhamel.model.maths.loads import Load
 from duhamel.model.planning.bounds import Bounds
 from duhamel.problems.classical.krylov import ClassicalCost
-from duhamel.problems.evolution import grids
-from duhamel.problems.evolution.kind import ALL_ONES, NO_INVERSE, Evolving
+from duhamel.problems.classical.stepping import Motion
+from duhamel.problems.evolution.kind import ALL_ONES, NO_INVERSE, Decay, Evolving
 from duhamel.problems.evolution.start import Start
 from duhamel.problems.kind import USE_BEST, Kind
 from duhamel.problems.kinds.matrix import StoredMatrix
@@ -116,14 +124,42 @@ def evolve_equation(keys: Mapping[str, Any], start: Start) -> Kind:
         equation = replace(equation, initial=equation.initial + 1)
         default = (ALL_ONES,)
     start = replace(start, initial=Load(equation.cells, equation.initial), source=load)
-    dissipation = grids.dissipation_of_equation(equation)
+    dissipation = _dissipation(equation)
     shifted = replace(equation, reaction=equation.reaction + dissipation.shift)
     ones = Load(equation.cells, np.ones([1] * len(equation.cells)))
     operator = FiniteVolumes(bounds=_bounds(equation, NO_INVERSE), equation=shifted, load=ones)
-    motion = grids.motion_of_equation(equation, _norm(equation))
-    kind = Evolving.of(operator, start, dissipation, motion)
-    noted = replace(kind, notes=(_description(equation), *default))
-    return grids.with_decay_of_equation(noted, equation, start)
+    kind = Evolving.of(operator, start, dissipation, _motion(equation))
+    kind = replace(kind, notes=(_description(equation), *default))
+    if equation.dimension <= DENSE_ROWS:
+        return kind.written_out(scheme.matrix(equation), start.decay)
+    seen = coarse.convergence(equation, functools.partial(_state, time=start.time))
+    if seen is None:
+        return kind.with_decay(None, start.decay)
+    size = kind.rhs_norm / math.sqrt(equation.dimension)
+    found = Decay.from_coarse_grids(seen.root_mean_square / size, coarse.spread(seen.difference))
+    return replace(kind, operator=replace(operator, seen=seen)).with_decay(found, start.decay)
+
+
+def _dissipation(equation: Equation) -> Dissipation:
+    """A flow into a wall takes half its rate from the cells there, and no flow takes more."""
+    if equation.dimension <= DENSE_ROWS:
+        return dissipation_of(hermitian_parts(scheme.matrix(equation))[0])
+    walls = sum(abs(a.velocity) / (2 * a.step) for a in equation.axes if a.flows_into_a_wall)
+    return Dissipation(coarse.least_diffusion_and_reaction(equation) - walls, "its coefficients")
+
+
+def _motion(equation: Equation) -> Motion:
+    turning = float(abs(equation.reaction.imag).max())
+    cells = sum(abs(axis.velocity) / axis.step for axis in equation.axes)
+    crossings = sum(abs(axis.velocity) / axis.length for axis in equation.axes)
+    return Motion(_norm(equation), cells + turning, 2 * math.pi * crossings + turning)
+
+
+def _state(equation: Equation, time: float) -> NDArray:
+    rows = refined(equation.initial, equation.cells).ravel(), time * scheme.load(equation).vector()
+    system = EvolvedSystem.of(sp.csr_array(scheme.matrix(equation) * time), np.array(rows), 0)
+    known = system.xi_error < 0.01 or system.xi == 0
+    return (system.state * (1 if known else math.nan)).reshape(equation.cells)
 
 
 def _bounds(equation: Equation, inverse_norm: float) -> Bounds:
