@@ -12,7 +12,6 @@ from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import clean_matrix
 from duhamel.model.linalg.paulis import PauliOperator
 from duhamel.model.linalg.system import positive
-from duhamel.model.planning.bounds import Bounds
 from duhamel.model.planning.request import MAX_KAPPA
 from duhamel.problems.evolution.kind import AwaitingTime
 from duhamel.problems.evolution.operands import read_operand
@@ -22,7 +21,7 @@ from duhamel.problems.examples import check_not_an_example, example, example_tex
 from duhamel.problems.kind import Kind
 from duhamel.problems.kinds import pauli_sum as pauli_sums
 from duhamel.problems.kinds.multilevel import Multilevel
-from duhamel.problems.kinds.stated import MAX_QUBITS, BlackBoxes, UserBloqs
+from duhamel.problems.kinds.stated import BlackBoxes, UserBloqs, stated_bounds
 from duhamel.problems.kinds.volumes import FiniteVolumes, evolve_equation
 from duhamel.problems.measuring import any_matrix, invertible_matrix, rounding_warning
 from duhamel.problems.pde.equation import KEYS, Equation, numeric_keys, varied_keys
@@ -243,7 +242,7 @@ class Problem:
         kappa = None if kappa is None else in_range("kappa", kappa, 1, MAX_KAPPA)
         least, most = _LEAST_XI if least_squares else 1, kappa or 1
         xi = None if xi is None else in_range("xi", xi, least, most)
-        bounds = _stated_bounds(n_qubits, most, xi, hermitian=hermitian, real=real)
+        bounds = stated_bounds(n_qubits, most, xi, hermitian=hermitian, real=real)
         gates = {"oracle_toffolis": oracle_toffolis, "oracle_t": oracle_t}
         gates |= {"rhs_toffolis": rhs_toffolis, "rhs_t": rhs_t}
         oracles: dict[str, Any] = {
@@ -311,7 +310,7 @@ class Problem:
             raise DuhamelError(f"Expected a Qualtran BlockEncoding, not {type(encoding).__name__}.")
         xi = None if xi is None else in_range("xi", xi, 1e-300)
         bound = 1 if inverse_norm is None else in_range("inverse_norm", inverse_norm, 1e-300)
-        bounds = _stated_bounds(
+        bounds = stated_bounds(
             encoding.system_bitsize, bound, xi, hermitian=self_inverse, real=real
         )
         kind = UserBloqs(bounds=bounds, notes=(_ON_TRUST,), encoding=encoding, rhs=preparation)
@@ -448,21 +447,6 @@ class Problem:
         if rank_threshold is not None and not least_squares:
             raise DuhamelError("--rank-threshold applies only with --least-squares.")
         return self.as_least_squares(rank_threshold) if least_squares else self
-
-
-def _stated_bounds(
-    n_qubits: Any, inverse_norm: float, xi: float | None, *, hermitian: bool, real: bool
-) -> Bounds:
-    n_qubits = whole("n_qubits", n_qubits, 1, MAX_QUBITS)
-    return Bounds(
-        dimension=2**n_qubits,
-        n_qubits=n_qubits,
-        hermitian=bool(hermitian),
-        inverse_norm=inverse_norm,
-        xi_range=None if xi is None else (xi, xi),
-        real=bool(real),
-        stated=True,
-    )
 
 
 def _rhs_notes(rhs: Any) -> tuple[str, ...]:

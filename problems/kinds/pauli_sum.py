@@ -6,21 +6,20 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from duhamel.model.checks import in_range, whole
+from duhamel.model.checks import in_range
 from duhamel.model.errors import DuhamelError
 from duhamel.model.evolution.propagation import Dissipation
 from duhamel.model.linalg.least_squares import any_system
 from duhamel.model.linalg.matrix import EXPLICIT_QUBITS
 from duhamel.model.linalg.paulis import PauliOperator
 from duhamel.model.linalg.system import LinearSystem
-from duhamel.model.planning.bounds import Bounds
 from duhamel.problems.classical.stepping import Motion
 from duhamel.problems.evolution.kind import NO_INVERSE, Evolving
 from duhamel.problems.evolution.start import Start
 from duhamel.problems.evolution.stored import evolve_matrix
 from duhamel.problems.kind import Kind
 from duhamel.problems.kinds.matrix import StoredMatrix
-from duhamel.problems.kinds.stated import MAX_QUBITS, StatedKind
+from duhamel.problems.kinds.stated import StatedKind, stated_bounds
 
 if TYPE_CHECKING:
     from duhamel.bloqs.encodings.choose import Encodings
@@ -104,14 +103,9 @@ def _large(paulis: PauliOperator, rhs: Any, inverse_norm: float | None) -> Large
             "inverse_norm, a bound on ||A^-1||, and leave b out, or use Problem.from_bloqs."
         )
     terms = zip(paulis.strings, paulis.coefficients, strict=True)
-    bounds = Bounds(
-        dimension=2 ** whole("n_qubits", paulis.n_qubits, 1, MAX_QUBITS),
-        n_qubits=paulis.n_qubits,
-        hermitian=paulis.hermitian,
-        inverse_norm=in_range("inverse_norm", bound, 1e-300),
-        real=not any(c.real if string.count("Y") % 2 else c.imag for string, c in terms),
-        stated=True,
-    )
+    real = not any(c.real if string.count("Y") % 2 else c.imag for string, c in terms)
+    bound = in_range("inverse_norm", bound, 1e-300)
+    bounds = stated_bounds(paulis.n_qubits, bound, None, hermitian=paulis.hermitian, real=real)
     source = "proved from the largest term" if inverse_norm is None else "taken on trust"
     note = f"The bound on the inverse is {source}."
     return LargePauliSum(bounds=bounds, notes=(note,), paulis=paulis)

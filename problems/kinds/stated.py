@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import scipy.sparse as sp
 
+from duhamel.model.checks import whole
 from duhamel.model.errors import DuhamelError, InapplicableError
 from duhamel.model.evolution.propagation import Dissipation, dissipation_of, hermitian_parts
 from duhamel.model.linalg.system import LeastSquares
+from duhamel.model.planning.bounds import Bounds
 from duhamel.problems.classical.stepping import Motion
 from duhamel.problems.evolution.kind import Evolving
 from duhamel.problems.evolution.start import Start
@@ -176,3 +178,18 @@ class UserBloqs(StatedKind):
         if matrix is None:
             return kind.with_decay(None, start.decay)
         return kind.written_out(matrix, start.decay)
+
+
+def stated_bounds(
+    n_qubits: Any, inverse_norm: float, xi: float | None, *, hermitian: bool, real: bool
+) -> Bounds:
+    n_qubits = whole("n_qubits", n_qubits, 1, MAX_QUBITS)
+    return Bounds(
+        dimension=2**n_qubits,
+        n_qubits=n_qubits,
+        hermitian=bool(hermitian),
+        inverse_norm=inverse_norm,
+        xi_range=None if xi is None else (xi, xi),
+        real=bool(real),
+        stated=True,
+    )
