@@ -1,6 +1,5 @@
 """Read-outs whose vector c or observable M is in a file."""
 
-import hashlib
 import os
 from dataclasses import replace
 from typing import Any
@@ -17,26 +16,19 @@ def read_question(given: Any) -> Question:
     has_file = kind == "overlap" or (kind == "observable" and not is_pauli_string(argument))
     if not (has_file and isinstance(argument, str | os.PathLike) and os.fspath(argument)):
         return parse_readout(given)
-    from duhamel.problems.readers import read_array, read_matrix
+    from duhamel.problems.readers import read_array, read_system
 
     name = os.fspath(argument)
-    if kind == "observable" and not os.path.exists(_path_of(name)):
+    path = os.path.expanduser(name)  # It may end in a `:NAME` that selects a variable.
+    exists = os.path.exists(path) or os.path.exists(path.rpartition(":")[0])
+    if kind == "observable" and not exists:
         raise DuhamelError(
             f"There is no file {name!r}. An observable is a matrix file, or letters from I, X, "
             "Y and Z."
         )
-    operand = read_array(name)[0] if kind == "overlap" else read_matrix(name)
-    return replace(parse_readout((kind, operand)), text=f"{kind}:{name}", sha256=_file_hash(name))
-
-
-def _path_of(name: str) -> str:
-    """The path, without any `:NAME` that selects a variable."""
-    path = os.path.expanduser(name)
-    return path if os.path.exists(path) else path.rpartition(":")[0]
-
-
-def _file_hash(name: str) -> str | None:
-    if not os.path.isfile(path := _path_of(name)):
-        return None  # A pipe cannot be read twice.
-    with open(path, "rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+    if kind == "overlap":
+        operand, digest = read_array(name)
+    else:
+        found = read_system(name)
+        operand, digest = found.matrix, found.sha256["file"]
+    return replace(parse_readout((kind, operand)), text=f"{kind}:{name}", sha256=digest)
