@@ -17,8 +17,6 @@ from duhamel.sim.simulation import Outcome, simulate_product_formula, simulate_s
 
 #: A state's error, if none is given: fine circuits are too long to run.
 DEFAULT_EPS = 0.1
-#: As in section 5 of the paper.
-DEFAULT_STEPS = 512
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +62,7 @@ class Experiment:
             observable_of(self.observable, setup.bounds.dimension)  # Its size is checked.
         if self.circuit == "qsp":
             return simulate_setup(setup, self.engine, self.limits, self.seed, progress)
-        return simulate_product_formula(setup, self.engine, self.limits, self._steps, progress)
+        return simulate_product_formula(setup, self.engine, self.limits, self.steps, progress)
 
     def measure(self, outcome: Outcome) -> dict[str, Any]:
         """The shots and the observable, on the state that came out."""
@@ -88,17 +86,14 @@ class Experiment:
         if self.circuit == "qsp":
             inputs |= {key: value for key, value in planned.items() if key != "hardware"}
         else:
-            inputs |= {"steps": self._steps, "overrides": dict(setup.settings.overrides)}
+            inputs["steps"] = outcome.parameters["steps"]
+            inputs["overrides"] = dict(setup.settings.overrides)
         sampled = self.shots or setup.answer.decay_search or outcome.trial or outcome.readout
         inputs |= {"engine": outcome.engine, "shots": self.shots}
         inputs |= {"seed": self.seed if sampled else None, "observable": self._observable_name}
         if self.observable is not None and self.observable.sha256:
             inputs["sha256"] = {"observable": self.observable.sha256}
         return inputs
-
-    @property
-    def _steps(self) -> int:
-        return DEFAULT_STEPS if self.steps is None else self.steps
 
     @property
     def _observable_name(self) -> str | None:

@@ -47,23 +47,18 @@ def check_explicit(setup: Setup) -> None:
 
 def explicit_system(setup: Setup) -> LinearSystem:
     """The system written out, for a method that needs it to be invertible."""
-    system = _written_out(setup)
+    system = _measured(setup.kind, setup.oracles)
     if system.least_squares is not None or setup.bounds.evolution is not None:
         raise DuhamelError("The product formula only solves an invertible A x = b. Leave it out.")
     return system
 
 
 def reference(setup: Setup) -> Reference:
-    system, alpha = _written_out(setup), setup.access.alpha
+    system, alpha = _measured(setup.kind, setup.oracles), setup.access.alpha
     matrix, rhs = system.unpadded()
     size = float(sum(map(scipy.linalg.norm, np.atleast_2d(rhs))))
     unit = size / alpha
     return Reference(matrix.toarray() / alpha, rhs / size, system.solve() / unit, unit)
-
-
-def _written_out(setup: Setup) -> LinearSystem:
-    check_explicit(setup)
-    return _measured(setup.kind, setup.oracles)
 
 
 @functools.lru_cache(maxsize=1)  # A simulation asks for it often.

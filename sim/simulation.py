@@ -178,10 +178,10 @@ def _simulate_answer(
 
 
 def simulate_product_formula(
-    setup: Setup, engine: str | None, limits: Limits, steps: int, progress: Progress
+    setup: Setup, engine: str | None, limits: Limits, steps: int | None, progress: Progress
 ) -> Outcome:
     """The circuit of section 5 of the paper. Its queries to A are controlled exponentials."""
-    system, parameters = explicit_system(setup), {"steps": steps}
+    system, parameters = explicit_system(setup), {} if steps is None else {"steps": steps}
     for name, value in setup.settings.overrides.items():
         one_of("parameter of the product formula", name, _PRODUCT_FORMULA)
         parameters[_PRODUCT_FORMULA[name]] = value  # type: ignore[assignment]

@@ -127,14 +127,12 @@ def make_instance(
         steps: The second-order steps. The error falls as their square.
     """
     steps = whole("The number of steps", steps, 1, MAX_STEPS)
-    if (rows := max(getattr(matrix, "shape", ()), default=0)) <= MAX_DIMENSION:
-        system = LinearSystem.from_arrays(matrix, rhs)
-        rows = system.dimension
-    if rows > MAX_DIMENSION:
+    if (rows := max(np.shape(matrix))) > MAX_DIMENSION:
         raise DuhamelError(
             f"The product-formula circuit takes up to {MAX_DIMENSION} rows, not {rows:,}. "
             "Use the qsp circuit."
         )
+    system = LinearSystem.from_arrays(matrix, rhs)
     square, state = system.padded().toarray(), system.padded_rhs()
     singular_values = np.linalg.svd(square, compute_uv=False)
     time = float(TIME_FACTOR / singular_values[-1])
