@@ -65,10 +65,10 @@ class FiniteVolumes(Kind):
         load = scheme.load(equation)
         if load.root_mean_square == 0:
             raise DuhamelError("The source cancels the boundary values, so u is 0. Change either.")
-        measure = _measured if equation.dimension <= SVD_ROWS else _bounded
-        fields = measure(equation, load, inverse_norm)
-        fields["notes"] = (_description(equation), *fields["notes"])
-        return cls(equation=equation, load=load, **fields)
+        bounds, notes = _bounds(equation), (_description(equation),)
+        kind = cls(bounds=bounds, notes=notes, equation=equation, load=load)
+        measure = kind._measured if equation.dimension <= SVD_ROWS else kind._bounded
+        return measure(inverse_norm)
 
     def encodings(self) -> "Encodings":
         from duhamel.bloqs.encodings.choose import EncodingSource
@@ -111,6 +111,61 @@ class FiniteVolumes(Kind):
     def classical(self, readout: str, accuracy: float) -> ClassicalCost:
         return classical_cost(self.equation, self.seen, readout, accuracy)
 
+    def _measured(self, inverse_norm: float | None) -> Self:
+        """A small system, with the bounds of its stored matrix."""
+        options: dict[str, Any] = {"symmetrise": False, "inverse_norm": inverse_norm}
+        if self.equation.singular:
+            system = any_system(*self.arrays(), threshold=None, **options)
+        else:
+            system = LinearSystem.from_arrays(*self.arrays(), **options)
+        stored, own = StoredMatrix.of(system), self.bounds
+        bounds = replace(
+            stored.bounds, hermitian=own.hermitian, axes=own.axes, n_qubits=own.n_qubits
+        )
+        notes, squares = (*self.notes, *stored.notes), stored.least_squares
+        return replace(self, bounds=bounds, notes=notes, least_squares=squares, system=system)
+
+    def _bounded(self, supplied: float | None) -> Self:
+        """A large system, with bounds from its coefficients and from coarse grids."""
+        inverse_norm, inverse_note = _inverse_norm(self.equation, supplied)
+        condition_number = _norm(self.equation) * inverse_norm
+        bounds = replace(self.bounds, inverse_norm=inverse_norm, condition_number=condition_number)
+        if (seen := coarse.convergence(self.equation)) is not None:
+            xi = seen.root_mean_square / self.load.root_mean_square
+            spread = coarse.spread(seen.difference)
+            if xi / spread > inverse_norm and supplied is not None:
+                raise DuhamelError(
+                    f"--inverse-norm {supplied:g} is not an upper bound: ||x|| / ||b|| is about "
+                    f"{xi:.3g}. Raise it, or leave it out."
+                )
+            xi_range = min(xi, inverse_norm) / spread, min(xi * spread, inverse_norm)
+            bounds = replace(bounds, xi_range=xi_range)
+            note = (
+                f"xi is estimated from coarse grids, within a factor {spread:.3g}, and not proved."
+            )
+        else:
+            bounds = replace(bounds, search_for_xi=True)
+            note = "No coarse grid gives xi, so it is searched for unless --xi gives it."
+        kind = replace(self, bounds=bounds, notes=(*self.notes, inverse_note, note), seen=seen)
+        return kind._singular() if self.equation.singular else kind
+
+    def _singular(self) -> Self:
+        """The range of A is the vectors of mean 0, so the residual is the mean of the source."""
+        source, size, bounds = self.equation.source, self.equation.dimension, self.bounds
+        residual = abs(math.fsum(source.flat)) / source.size / self.load.root_mean_square
+        if residual > 1 - 8 * EPS:
+            raise DuhamelError(
+                "The source is constant and cannot leave the box, so x = 0. Vary it."
+            )
+        least_xi = bounds.xi_range[0] if bounds.xi_range else 1 / _norm(self.equation)
+        effect = IN_RANGE_CONSTANT * (residual * bounds.inverse_norm / least_xi) ** 2
+        if effect <= _NEGLIGIBLE:
+            bounds = replace(bounds, consistent=True, input_error=effect)
+        else:
+            bounds = replace(bounds, consistent=False, least_xi=math.sqrt(1 - residual**2))
+        squares = LeastSquares(size, size, size - 1, None, residual, bounds.consistent)
+        return replace(self, bounds=bounds, least_squares=squares)
+
 
 def evolve_equation(keys: Mapping[str, Any], start: Start) -> Kind:
     """du/dt = div(a grad u) - v . grad u - c u + f. A u(0) or b of `start` replaces its key."""
@@ -127,7 +182,7 @@ def evolve_equation(keys: Mapping[str, Any], start: Start) -> Kind:
     dissipation = _dissipation(equation)
     shifted = replace(equation, reaction=equation.reaction + dissipation.shift)
     ones = Load(equation.cells, np.ones([1] * len(equation.cells)))
-    operator = FiniteVolumes(bounds=_bounds(equation, NO_INVERSE), equation=shifted, load=ones)
+    operator = FiniteVolumes(bounds=_bounds(equation), equation=shifted, load=ones)
     kind = Evolving.of(operator, start, dissipation, _motion(equation))
     kind = replace(kind, notes=(_description(equation), *default))
     if equation.dimension <= DENSE_ROWS:
@@ -162,18 +217,16 @@ def _state(equation: Equation, time: float) -> NDArray:
     return (system.state * (1 if known else math.nan)).reshape(equation.cells)
 
 
-def _bounds(equation: Equation, inverse_norm: float) -> Bounds:
+def _bounds(equation: Equation) -> Bounds:
+    """All that is known before the inverse is bounded."""
     return Bounds(
         dimension=equation.dimension,
+        axes=equation.cells,
+        n_qubits=sum(map(index_bits, equation.cells)),
         hermitian=equation.hermitian,
-        inverse_norm=inverse_norm,
+        inverse_norm=NO_INVERSE,
         real=not np.iscomplexobj(equation.reaction),
-        **_layout(equation),
     )
-
-
-def _layout(equation: Equation) -> dict[str, Any]:
-    return {"axes": equation.cells, "n_qubits": sum(map(index_bits, equation.cells))}
 
 
 def _description(equation: Equation) -> str:
@@ -182,47 +235,6 @@ def _description(equation: Equation) -> str:
         f"Cell-centred finite volumes on {cells} cells. The error of that discretisation is left "
         "out."
     )
-
-
-def _measured(equation: Equation, load: Load, inverse_norm: float | None) -> dict[str, Any]:
-    """The fields of a small system, whose bounds are those of its stored matrix."""
-    arrays = scheme.matrix(equation), load.vector()
-    options: dict[str, Any] = {"symmetrise": False, "inverse_norm": inverse_norm}
-    if equation.singular:
-        system = any_system(*arrays, threshold=None, **options)
-    else:
-        system = LinearSystem.from_arrays(*arrays, **options)
-    stored = StoredMatrix.of(system)
-    bounds = replace(stored.bounds, hermitian=equation.hermitian, **_layout(equation))
-    known = {"bounds": bounds, "notes": stored.notes, "least_squares": stored.least_squares}
-    return {**known, "system": system}
-
-
-def _bounded(equation: Equation, load: Load, supplied: float | None) -> dict[str, Any]:
-    """The fields of a large system, from its coefficients and from coarse grids."""
-    inverse_norm, note = _inverse_norm(equation, supplied)
-    condition_number = _norm(equation) * inverse_norm
-    bounds = replace(_bounds(equation, inverse_norm), condition_number=condition_number)
-    notes, seen = [note], coarse.convergence(equation)
-    if seen is not None:
-        xi = seen.root_mean_square / load.root_mean_square
-        spread = coarse.spread(seen.difference)
-        if xi / spread > inverse_norm and supplied is not None:
-            raise DuhamelError(
-                f"--inverse-norm {supplied:g} is not an upper bound: ||x|| / ||b|| is about "
-                f"{xi:.3g}. Raise it, or leave it out."
-            )
-        bounds = replace(
-            bounds, xi_range=(min(xi, inverse_norm) / spread, min(xi * spread, inverse_norm))
-        )
-        notes.append(
-            f"xi is estimated from coarse grids, within a factor {spread:.3g}, and not proved."
-        )
-    else:
-        bounds = replace(bounds, search_for_xi=True)
-        notes.append("No coarse grid gives xi, so it is searched for unless --xi gives it.")
-    fields = {"bounds": bounds, "notes": tuple(notes), "seen": seen}
-    return fields | _singular(equation, load, bounds) if equation.singular else fields
 
 
 def _inverse_norm(equation: Equation, supplied: float | None) -> tuple[float, str]:
@@ -246,19 +258,3 @@ def _norm(equation: Equation) -> float:
     largest = float(equation.diffusion.max())
     rows = (4 * largest / a.step**2 + 2 * abs(a.velocity) / a.step for a in equation.axes)
     return sum(rows) + float(abs(equation.reaction).max())
-
-
-def _singular(equation: Equation, load: Load, bounds: Bounds) -> dict[str, Any]:
-    """The range of A is the vectors of mean 0, so the residual is the mean of the source."""
-    source, size = equation.source, equation.dimension
-    residual = abs(math.fsum(source.flat)) / source.size / load.root_mean_square
-    if residual > 1 - 8 * EPS:
-        raise DuhamelError("The source is constant and cannot leave the box, so x = 0. Vary it.")
-    least_xi = bounds.xi_range[0] if bounds.xi_range else 1 / _norm(equation)
-    effect = IN_RANGE_CONSTANT * (residual * bounds.inverse_norm / least_xi) ** 2
-    consistent = effect <= _NEGLIGIBLE
-    changes = {"input_error": effect} if consistent else {"least_xi": math.sqrt(1 - residual**2)}
-    return {
-        "bounds": replace(bounds, consistent=consistent, **changes),  # type: ignore[arg-type]
-        "least_squares": LeastSquares(size, size, size - 1, None, residual, consistent),
-    }
