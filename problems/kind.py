@@ -205,6 +205,7 @@ class Kind(abc.ABC):
         """If x is u(T), the same problem for a solver that has to find the decay."""
         return None
 
+    @property
     def balanced(self) -> "Kind":
         """If x is u(T), the same after a diagonal similarity of A."""
         raise needs_entries("scale")

@@ -110,9 +110,6 @@ class StoredEvolution(Evolving):
         """Without an H so small that it is no more than rounding in a Hermitian A."""
         return self._hermitian if 0 < self._effect_of_h <= _TIDYING_SHARE * eps else self
 
-    def balanced(self) -> "StoredEvolution":
-        return self._balanced
-
     @property
     def _effect_of_h(self) -> float:
         assert self.bounds.xi_range is not None
@@ -129,7 +126,7 @@ class StoredEvolution(Evolving):
         return replace(self, bounds=bounds, operator=operator, notes=(*self.notes, note))
 
     @functools.cached_property
-    def _balanced(self) -> "StoredEvolution":
+    def balanced(self) -> "StoredEvolution":
         if self.system is None:
             raise InapplicableError("Balancing needs u(T), which cannot be computed here.")
         assert self.bounds.xi_range is not None
@@ -152,10 +149,10 @@ class StoredEvolution(Evolving):
     def _remedy(self) -> str:
         if self.weights is not None or self.system is None:
             return "Shorten --time."
-        if self._balanced.is_affordable:
+        if self.balanced.is_affordable:
             return "Balancing A avoids that: add --reformulate scale."
         return (
-            f"Balancing A only brings it to {self._balanced.dissipation.least:.4g}. Shorten --time."
+            f"Balancing A only brings it to {self.balanced.dissipation.least:.4g}. Shorten --time."
         )
 
 

@@ -73,17 +73,6 @@ class Elements(Mesh):
         lower, upper = integral(self.dim, self.bits)
         return math.sqrt(lower) / self.rhs_norm, math.sqrt(upper) / self.rhs_norm
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """The assumptions made, one line each."""
-        return (
-            f"-Δu = 1 on the {self.dim}-D unit cube, zero boundary, in Q1 elements on "
-            f"2^{self.bits} cells an axis, with the BPX preconditioner in factored form.",
-            "x is the gradient of u, and its squared norm is the integral of u. So the integral "
-            "has twice the relative error of the norm.",
-            "The bound on the least non-zero singular value, and the range of xi, are proved.",
-        )
-
     def matrix(self) -> sp.csr_array:
         """A, which is C_F^T, for a small grid."""
         return sp.csr_array(sp.hstack([self._level(k + 1) for k in range(self.bits)]).T)
@@ -134,7 +123,14 @@ class FiniteElements(Kind):
             inverse_norm=grid.inverse_norm,
             xi_range=grid.xi_range,
         )
-        return cls(bounds=bounds, notes=grid.notes, least_squares=grid.description, grid=grid)
+        notes = (
+            f"-Δu = 1 on the {grid.dim}-D unit cube, zero boundary, in Q1 elements on "
+            f"2^{grid.bits} cells an axis, with the BPX preconditioner in factored form.",
+            "x is the gradient of u, and its squared norm is the integral of u. So the integral "
+            "has twice the relative error of the norm.",
+            "The bound on the least non-zero singular value, and the range of xi, are proved.",
+        )
+        return cls(bounds=bounds, notes=notes, least_squares=grid.description, grid=grid)
 
     def encodings(self) -> "Encodings":
         from duhamel.bloqs.encodings.choose import EncodingSource

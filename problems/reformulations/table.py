@@ -47,7 +47,7 @@ REFORMULATIONS = {
 def _balanced(form: Form) -> list[Form]:
     """xi is a norm over those of u(0) and b, and they have been scaled."""
     given, settings = form
-    kind = given.balanced()
+    kind = given.balanced
     if isinstance(settings.xi, float):
         settings = replace(settings, xi=settings.xi * given.rhs_norm / kind.rhs_norm)
     return [Form(kind, settings)]
