@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from duhamel.model.errors import DuhamelError, InapplicableError
 from duhamel.model.evolution.horizon import Span
 from duhamel.model.evolution.propagation import Dissipation, EvolvedSystem
-from duhamel.model.linalg.matrix import qubits_for
+from duhamel.model.linalg.matrix import EXPLICIT_QUBITS, qubits_for
 from duhamel.model.linalg.system import XI_TOLERANCE, LinearSystem
 from duhamel.model.planning.bounds import Bounds
 from duhamel.problems.classical.krylov import ClassicalCost
 from duhamel.problems.classical.stepping import Motion, stepping_cost
-from duhamel.problems.evolution.start import MAX_DECAY, NAMES, Start, Vector
+from duhamel.problems.evolution.start import MAX_DECAY, NAMES, Start, Vector, is_bloq
 from duhamel.problems.kind import Evolution, Kind
 
 if TYPE_CHECKING:
@@ -94,6 +94,12 @@ class Evolving(Kind):
         facts = {"vectors": vectors, "dissipation": dissipation, "motion": motion}
         notes = (ALL_ONES,) if start.initial is start.source is None and operator.runnable else ()
         return cls(bounds=bounds, notes=notes, operator=operator, **facts)  # type: ignore[arg-type]
+
+    @property
+    def has_wide_bloq(self) -> bool:
+        """Whether u(0) or b is a bloq on too many qubits to contract, so that u(T) is unknown."""
+        wide = self.bounds.n_qubits > EXPLICIT_QUBITS
+        return wide and any(is_bloq(vector.value) for vector in self.vectors if vector)
 
     def written_out(self, matrix: Any, stated: float | None) -> Self:
         """The problem with u(T) computed from the entries of A, without the shift."""

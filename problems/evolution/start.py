@@ -69,7 +69,12 @@ class Vector(NamedTuple):
             return None
         if isinstance(given, Load):
             size = given.root_mean_square
-        elif hasattr(given, "signature"):
+        elif is_bloq(given):
+            if dimension.bit_count() != 1:
+                raise DuhamelError(
+                    f"{name} is a bloq, which cannot prepare {dimension:,} entries: that is not a "
+                    "power of two. Give a vector."
+                )
             size = 1 / unit
         elif isinstance(given, Number):
             size = abs(in_range(name, given, -MAX_MAGNITUDE, MAX_MAGNITUDE))
@@ -80,10 +85,9 @@ class Vector(NamedTuple):
 
     @property
     def real(self) -> bool:
-        """Whether it is, as far as that can be seen. Of a bloq, the user says so."""
-        return not np.iscomplexobj(
-            self.value.values if isinstance(self.value, Load) else self.value
-        )
+        """Whether it can be seen to be, which the state of a bloq cannot."""
+        values = self.value.values if isinstance(self.value, Load) else self.value
+        return not is_bloq(values) and not np.iscomplexobj(values)
 
     def circuit(self, dimension: int, n_qubits: int) -> "Routine":
         """It takes |0> to the vector over its norm."""
@@ -110,3 +114,7 @@ class Vector(NamedTuple):
         if isinstance(self.value, np.ndarray):
             return self.value
         return self.circuit(dimension, n_qubits).tensor_contract()[:, 0]
+
+
+def is_bloq(value: Any) -> bool:
+    return hasattr(value, "signature")

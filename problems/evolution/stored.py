@@ -178,7 +178,10 @@ def evolve_matrix(matrix: sp.csr_array, start: Start) -> Kind:
 
 
 def _evolving(matrix: sp.csr_array, start: Start) -> StoredEvolution:
-    return _before_decay(matrix, start).written_out(matrix, start.decay)
+    kind = _before_decay(matrix, start)
+    if kind.has_wide_bloq:
+        return kind.with_decay(None, start.decay)
+    return kind.written_out(matrix, start.decay)
 
 
 def _before_decay(matrix: sp.csr_array, start: Start) -> StoredEvolution:

@@ -13,7 +13,7 @@ from duhamel.model.linalg.system import LeastSquares
 from duhamel.model.planning.bounds import Bounds
 from duhamel.problems.classical.stepping import Motion
 from duhamel.problems.evolution.kind import Evolving
-from duhamel.problems.evolution.start import Start
+from duhamel.problems.evolution.start import Start, is_bloq
 from duhamel.problems.kind import Kind, not_hermitian
 
 if TYPE_CHECKING:
@@ -175,6 +175,9 @@ class UserBloqs(StatedKind):
         operator = replace(self, encoding=encoding, contracted=matrix is not None, notes=())
         motion = Motion(self.norm, 0.0 if self.bounds.hermitian else self.norm)
         kind = Evolving.of(operator, start, dissipation, motion)
+        # What the user says of being real covers the bloqs of u(0) and b too.
+        real = all(vector.real or is_bloq(vector.value) for vector in kind.vectors if vector)
+        kind = replace(kind, bounds=replace(kind.bounds, real=self.bounds.real and real))
         if matrix is None:
             return kind.with_decay(None, start.decay)
         return kind.written_out(matrix, start.decay)

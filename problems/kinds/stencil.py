@@ -94,6 +94,8 @@ class FiniteDifferences(Kind):
         kind = Evolving.of(self, start, Dissipation(grid.coercivity, "its eigenvalues"), motion)
         note = f"{grid.description}. A is h² times the operator, so the equation's time is h² T."
         kind = replace(kind, notes=(note, *kind.notes))
+        if kind.has_wide_bloq:
+            return kind.with_decay(None, start.decay)
         if not all(isinstance(vector.value, Number) for vector in kind.vectors if vector):
             return kind.written_out(grid.matrix(), start.decay)
         initial, source = (vector.value if vector else 0 for vector in kind.vectors)

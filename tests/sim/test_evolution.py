@@ -4,12 +4,14 @@ import cirq
 import numpy as np
 import pytest
 import scipy.linalg
-from qualtran.bloqs.basic_gates import Hadamard
+import scipy.sparse as sp
+from qualtran.bloqs.basic_gates import Hadamard, OnEach, SU2RotationGate
 from qualtran.bloqs.block_encoding import Unitary
 
 import duhamel
 from duhamel import Problem
 from duhamel.bloqs import DissipativeEvolution, MatrixOracle, query_counts
+from duhamel.model.errors import DuhamelError
 from duhamel.sim.export import Exporter
 from duhamel.sim.runners import run_cirq
 from evolutions import Case, seeded
@@ -78,6 +80,32 @@ def test_a_users_bloqs_are_contracted_shifted_and_run(negate):
     exact = scipy.linalg.expm((0.3 if negate else -0.3) * cirq.unitary(cirq.H)) @ [1, 2]
     assert np.linalg.norm(ran.x - exact) <= 0.1 * np.linalg.norm(exact)
     assert ran.estimate.problem.evolution.shift == pytest.approx(1)
+
+
+def test_a_bloq_for_the_start_is_real_only_if_the_user_says_so():
+    problem = Problem.from_arrays(SPIRAL).evolving(1, initial=SU2RotationGate(0.7, 0.3, 1.9))
+    measured = duhamel.simulate(problem, readout="mean", solver="tuned", engine="modes").readout
+    assert abs(measured.exact.imag) > 0.1
+    assert measured.error <= measured.tolerance
+    for real in (False, True):
+        own = Problem.from_bloqs(Unitary(Hadamard()), real=real).evolving(1, initial=Hadamard())
+        assert own.kind.bounds.real == real
+
+
+@pytest.mark.parametrize("stored", [False, True])
+def test_a_wide_bloq_for_the_start_takes_the_decay_on_trust(stored):
+    problem = Problem.from_example("poisson:dim=3,bits=20")
+    if stored:
+        problem = Problem.from_arrays(sp.eye_array(2**18), steady=False)
+    initial = OnEach(problem.n_qubits, Hadamard())
+    with pytest.raises(DuhamelError, match="Give it with --decay"):
+        problem.evolving(1, initial=initial)
+    assert problem.evolving(1, initial=initial, decay=2).xi_range == (0.5, 0.5)
+
+
+def test_a_bloq_for_the_start_needs_a_power_of_two():
+    with pytest.raises(DuhamelError, match="cannot prepare 3 entries"):
+        Problem.from_arrays(np.eye(3)).evolving(1, initial=OnEach(2, Hadamard()))
 
 
 def test_the_public_bloq_has_the_exponential_as_its_block():
