@@ -6,8 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duhamel.model.checks import whole
-from duhamel.model.errors import DuhamelError
-from duhamel.model.readouts.operands import observable_of
 from duhamel.model.readouts.question import Question
 from duhamel.problems.operands import read_question
 
@@ -29,21 +27,6 @@ def sample(state: NDArray, probability: float, shots: int, seed: int | None) -> 
     successes = rng.binomial(whole("shots", shots, 1, MAX_SHOTS), min(probability, 1))
     counts = rng.multinomial(successes, abs(state) ** 2 / np.linalg.norm(state) ** 2)
     return {int(index): int(counts[index]) for index in np.flatnonzero(counts)}
-
-
-def expectation(
-    state: NDArray, observable: Any, probability: float, shots: int | None, seed: int | None
-) -> float:
-    """The mean of an observable: exact, or over the successes among `shots` runs."""
-    operator = observable_of(observable_question(observable), len(state))
-    if shots is None:
-        return operator.mean_in(state)
-    values, vectors = np.linalg.eigh(operator.matrix().toarray())
-    padded = np.pad(state, (0, len(values) - len(state)))
-    counts = sample(padded @ vectors.conj(), probability, shots, seed)
-    if not counts:
-        raise DuhamelError(f"None of the {shots} shots succeeded. Take more.")
-    return float(np.average(values[list(counts)], weights=list(counts.values())))
 
 
 def state_distance(first: NDArray, second: NDArray) -> float:

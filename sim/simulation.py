@@ -16,6 +16,7 @@ from duhamel.model.errors import DuhamelError
 from duhamel.model.planning.cases import PlannedRange
 from duhamel.model.queries import QueryPair
 from duhamel.model.readouts.decay_search import FACTOR
+from duhamel.model.readouts.operands import observable_of
 from duhamel.sim import measurement
 from duhamel.sim.answers import Answerer, Measured, check_measurable
 from duhamel.sim.circuits import CircuitEngine
@@ -77,9 +78,20 @@ class Outcome:
     def expectation(
         self, observable: Any, *, shots: int | None = None, seed: int | None = None
     ) -> float:
-        """The mean of a matrix, a Pauli string like "ZI" or a `cirq.PauliSum` on line qubits."""
+        """The mean of a matrix, a Pauli string like "ZI" or a `cirq.PauliSum` on line qubits.
+
+        It is exact, or over the successes among `shots` runs.
+        """
         state, probability = self._output()
-        return measurement.expectation(state, observable, probability, shots, seed)
+        operator = observable_of(measurement.observable_question(observable), len(state))
+        if shots is None:
+            return operator.mean_in(state)
+        values, vectors = np.linalg.eigh(operator.matrix().toarray())
+        padded = np.pad(state, (0, len(values) - len(state)))
+        counts = measurement.sample(padded @ vectors.conj(), probability, shots, seed)
+        if not counts:
+            raise DuhamelError(f"None of the {shots} shots succeeded. Take more.")
+        return float(np.average(values[list(counts)], weights=list(counts.values())))
 
     def circuit_text(self, format: str) -> str:
         """The circuit as Cirq's "json" or as OpenQASM 2.0, "qasm"."""
