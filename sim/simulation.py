@@ -16,6 +16,7 @@ from duhamel.model.errors import DuhamelError
 from duhamel.model.planning.cases import PlannedRange
 from duhamel.model.queries import QueryPair
 from duhamel.model.readouts.decay_search import FACTOR
+from duhamel.model.readouts.operands import observable_of
 from duhamel.sim import measurement
 from duhamel.sim.answers import Answerer, Measured, check_measurable
 from duhamel.sim.circuits import CircuitEngine
@@ -77,9 +78,20 @@ class Outcome:
     def expectation(
         self, observable: Any, *, shots: int | None = None, seed: int | None = None
     ) -> float:
-        """The mean of a matrix, a Pauli string like "ZI" or a `cirq.PauliSum` on line qubits."""
+        """The mean of a matrix, a Pauli string like "ZI" or a `cirq.PauliSum` on line qubits.
+
+        It is exact, or over the successes among `shots` runs.
+        """
         state, probability = self._output()
-        return measurement.expectation(state, observable, probability, shots, seed)
+        operator = observable_of(measurement.observable_question(observable), len(state))
+        if shots is None:
+            return operator.mean_in(state)
+        values, vectors = np.linalg.eigh(operator.matrix().toarray())
+        padded = np.pad(state, (0, len(values) - len(state)))
+        counts = measurement.sample(padded @ vectors.conj(), probability, shots, seed)
+        if not counts:
+            raise DuhamelError(f"None of the {shots} shots succeeded. Take more.")
+        return float(np.average(values[list(counts)], weights=list(counts.values())))
 
     def circuit_text(self, format: str) -> str:
         """The circuit as Cirq's "json" or as OpenQASM 2.0, "qasm"."""
@@ -96,7 +108,7 @@ class Outcome:
         return self.state, self.success_probability
 
 
-def engine_for(setup: Setup, name: str) -> Engine:
+def _engine_for(setup: Setup, name: str) -> Engine:
     return ModesEngine(setup) if name == "modes" else CircuitEngine(setup, name)
 
 
@@ -107,12 +119,12 @@ def simulate_setup(
     check_measurable(setup)
     if setup.answer.decay_search is not None:
         setup = _after_decay_search(setup, rng, limits)
-    engine = functools.cache(functools.partial(engine_for, setup))
+    engine = functools.cache(functools.partial(_engine_for, setup))
     accuracy = "the tolerance" if setup.settings.reads_out else "eps"
     remedy = f"Raise {accuracy} or the limits, or use --solver shortcut"
     name = choose_engine(engine_name, lambda each: engine(each).forecast(), limits, remedy)
     simulate = _simulate_answer if setup.settings.reads_out else _simulate_state
-    return simulate(setup, name, engine(name), rng, progress)
+    return simulate(setup, engine(name), rng, progress)
 
 
 def _after_decay_search(setup: Setup, rng: np.random.Generator, limits: Limits) -> Setup:
@@ -127,11 +139,11 @@ def _after_decay_search(setup: Setup, rng: np.random.Generator, limits: Limits) 
 
 
 def _simulate_state(
-    setup: Setup, name: str, engine: Engine, rng: np.random.Generator, progress: Progress
+    setup: Setup, engine: Engine, rng: np.random.Generator, progress: Progress
 ) -> Outcome:
     truth, plan, trial = reference(setup), setup.strategy.plan, None
     if setup.settings.xi == "unknown" or setup.strategy.is_random:
-        trial, run = Sampler(setup, name, engine, progress).draw(rng)
+        trial, run = Sampler(setup, engine, progress).draw(rng)
         plan = setup.strategy.plan_for(trial.xi_top, trial.guess)
     else:
         run = engine.run(plan, progress)
@@ -142,7 +154,7 @@ def _simulate_state(
         factor = restored(state, engine.run(restoring, lambda _: None).branch, restoring)
     size, counts = np.linalg.norm(truth.solution), count(setup.solver_for(plan))
     return Outcome(
-        engine=name,
+        engine=engine.name,
         qubits=len(run.exported.qubits) if run.exported else engine.forecast().qubits,
         state=state * np.exp(1j * np.angle(factor)),
         x=state * factor * truth.unit,
@@ -160,13 +172,13 @@ def _simulate_state(
 
 
 def _simulate_answer(
-    setup: Setup, name: str, engine: Engine, rng: np.random.Generator, progress: Progress
+    setup: Setup, engine: Engine, rng: np.random.Generator, progress: Progress
 ) -> Outcome:
-    answerer = Answerer(setup, name, engine)
+    answerer = Answerer(setup, engine)
     measured, queries, machine = answerer.draw(rng, progress)
     longest, registers = machine.longest, setup.stages[-1].circuit.registers
     return Outcome(
-        engine=name,
+        engine=engine.name,
         qubits=len(longest.qubits) if longest else sum(map(int, registers.values())),
         queries=queries,
         counted=answerer.counted(machine),
@@ -178,10 +190,10 @@ def _simulate_answer(
 
 
 def simulate_product_formula(
-    setup: Setup, engine: str | None, limits: Limits, steps: int, progress: Progress
+    setup: Setup, engine: str | None, limits: Limits, steps: int | None, progress: Progress
 ) -> Outcome:
     """The circuit of section 5 of the paper. Its queries to A are controlled exponentials."""
-    system, parameters = explicit_system(setup), {"steps": steps}
+    system, parameters = explicit_system(setup), {} if steps is None else {"steps": steps}
     for name, value in setup.settings.overrides.items():
         one_of("parameter of the product formula", name, _PRODUCT_FORMULA)
         parameters[_PRODUCT_FORMULA[name]] = value  # type: ignore[assignment]
