@@ -146,10 +146,7 @@ def mostly_empty(diagonals: int, dimension: int, entries: int) -> bool:
 def _padded(system: Matrix) -> sp.csr_array:
     """Pad with the largest diagonal entry, which needs no rotation, unless it is too small."""
     largest = max(system.matrix.diagonal(), key=abs)
-    extra = 2**system.n_qubits - system.dimension
-    if extra == 0 or abs(largest) * system.inverse_norm < 1:
-        return system.padded()
-    return sp.block_diag([system.matrix, largest * sp.eye_array(extra)], format="csr")
+    return system.padded(None if abs(largest) * system.inverse_norm < 1 else largest)
 
 
 def _diagonals(entries: Entries) -> tuple[NDArray, NDArray] | None:

@@ -39,7 +39,7 @@ def check_norm(matrix: sp.csr_array, bound: float, *, factorise: bool = True) ->
     if not factorise:
         return None
     room = ROUNDING_ROOM * bound
-    part, error = _hermitian_part(matrix, room / 2)
+    part, error = hermitian_part(matrix, room / 2)
     if part is None:
         return _gram_exceeds(matrix, -1, -(bound**2))
     return exceeds(-part, -bound, error) and exceeds(part, -bound, error)
@@ -116,7 +116,7 @@ def _positive_vectors_prove(matrix: sp.csr_array, inverse: InverseMaps, least: f
     return False
 
 
-def _hermitian_part(matrix: sp.csr_array, within: float) -> tuple[sp.csr_array | None, float]:
+def hermitian_part(matrix: sp.csr_array, within: float) -> tuple[sp.csr_array | None, float]:
     """(A + A^H) / 2 and a bound on its distance from A, if that is `within` the limit."""
     if matrix.shape[0] != matrix.shape[1]:
         return None, math.inf
@@ -133,7 +133,7 @@ def _check_definite(matrix: sp.csr_array, least: float) -> bool | None:
     diagonal = matrix.diagonal().real
     if not (diagonal * diagonal[0] > 0).all():
         return None
-    part, error = _hermitian_part(matrix, ROUNDING_ROOM * least / 2)
+    part, error = hermitian_part(matrix, ROUNDING_ROOM * least / 2)
     if part is None:
         return None
     part = part * np.sign(diagonal[0])

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
 import scipy.sparse as sp
 
 from duhamel.model.linalg import norms
@@ -46,12 +47,11 @@ class Matrix:
     def n_qubits(self) -> int:
         return qubits_for(self.dimension)
 
-    def padded(self) -> sp.csr_array:
-        """A ⊕ `padding` I on `n_qubits` qubits."""
-        extra = 2**self.n_qubits - self.dimension
-        if extra == 0 or self.padding == 0:
-            return resized(self.matrix, 2**self.n_qubits)
-        return sp.block_diag([self.matrix, self.padding * sp.eye_array(extra)], format="csr")
+    def padded(self, value: complex | None = None) -> sp.csr_array:
+        """A ⊕ `value` I on `n_qubits` qubits. By default the value is `padding`."""
+        size, value = 2**self.n_qubits, self.padding if value is None else value
+        diagonal = sp.diags_array(value * (np.arange(size) >= self.dimension))
+        return sp.csr_array(resized(self.matrix, size) + diagonal.tocsr())
 
 
 def qubits_for(dimension: int) -> int:

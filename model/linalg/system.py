@@ -10,6 +10,7 @@ from duhamel.model.checks import in_range
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg import norms
 from duhamel.model.linalg.arrays import binary_scale, clean_matrix, clean_rhs
+from duhamel.model.linalg.certificates import hermitian_part, norm_bound
 from duhamel.model.linalg.inverse import (
     InverseMaps,
     check_structure,
@@ -201,9 +202,8 @@ class LinearSystem(Matrix):
 
     def _settle_asymmetry(self, symmetrise: bool) -> Self:
         """Replace A by its Hermitian part H if that is harmless, and note the decision."""
-        part = sp.csr_array((self.matrix + self.matrix.conj().T) / 2)
-        asymmetry = norms.norm_bound(self.matrix - part)
-        if asymmetry > ROUNDING_ASYMMETRY * norms.norm_bound(self.matrix):
+        part, asymmetry = hermitian_part(self.matrix, ROUNDING_ASYMMETRY * norm_bound(self.matrix))
+        if part is None:
             return self
         # x_H - x = H^-1 (A - H) x, and ||H^-1|| <= ||A^-1|| / (1 - shift).
         shift = asymmetry * self.inverse_norm
