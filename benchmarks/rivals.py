@@ -24,7 +24,7 @@ from duhamel.bloqs.encodings.stored import matrix_encodings
 from duhamel.bloqs.primitives.bits import Precision
 from duhamel.model.errors import DuhamelError, attempted
 from duhamel.model.linalg.system import LinearSystem
-from duhamel.problems.readers.files import read_matrix
+from duhamel.problems.readers.files import read_system
 from ratios import Ratio, report
 
 BITS = 32
@@ -78,7 +78,7 @@ def vector_row(qubits: int) -> Ratio:
 
 
 def matrix_row(path: Path) -> Ratio:
-    system = LinearSystem.from_arrays(read_matrix(path))
+    system = LinearSystem.from_arrays(read_system(path).matrix)
     paulis = pauli_encoding(system)
     if paulis is None:
         raise DuhamelError(f"{path} has too many Pauli terms to compare.")

@@ -25,7 +25,7 @@ import scipy.sparse as sp
 
 from duhamel.model.linalg.arrays import MAX_DIMENSION, MAX_ENTRIES, MAX_SPARSE_ENTRIES
 from duhamel.model.linalg.system import LinearSystem
-from duhamel.problems.readers import read_matrix
+from duhamel.problems.readers import read_system
 from ratios import Ratio, report
 
 ROWS = (10_000, 100_000)
@@ -141,7 +141,7 @@ def csv_rows() -> list[Ratio]:
 def measure(path: Path) -> Cost:
     """The cost of one file. Peak memory is that of the process, so give it a fresh one."""
     start = time.process_time()
-    matrix = read_matrix(path)
+    matrix = read_system(path).matrix
     read = time.process_time()
     system = LinearSystem.from_arrays(matrix)
     analysed = time.process_time()

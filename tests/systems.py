@@ -1,7 +1,13 @@
-"""Seeded random systems."""
+"""Seeded random systems, and matrices from files."""
 
 import numpy as np
 import scipy.sparse as sp
+
+from duhamel.problems.readers import read_system
+
+
+def read_matrix(path, layout=None):
+    return read_system(path, layout=layout).matrix
 
 
 def dense(matrix):

@@ -54,7 +54,7 @@ class LoadedVector(NamedTuple):
 def read_system(
     path: Path, rhs: Path | None = None, *, layout: str | None = None, rectangular: bool = False
 ) -> LoadedSystem:
-    """A and b, in double precision. The hashes are under "file" and "rhs".
+    """A and b in double precision, and sparse if the file is. Hashes are under "file" and "rhs".
 
     Args:
         path: The file of A. `FILE:NAME` selects a variable, a sheet or a member of an archive.
@@ -72,14 +72,6 @@ def read_system(
     vector = read_vector(rhs, unknowns)
     notes = tuple(dict.fromkeys([*notes, *vector.notes]))
     return LoadedSystem(matrix, vector.entries, notes, hashes | {"rhs": vector.sha256}, unknowns)
-
-
-def read_matrix(path: Path, *, layout: str | None = None) -> Array:
-    """The matrix in a file of any of `FORMATS`. A sparse file gives a sparse array.
-
-    Whether the matrix can be solved is for `LinearSystem` to say.
-    """
-    return read_system(path, layout=layout).matrix
 
 
 def read_vector(path: Path, unknowns: Unknowns | None = None) -> LoadedVector:

@@ -19,9 +19,9 @@ from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.paulis import PauliOperator
 from duhamel.model.linalg.system import LinearSystem
 from duhamel.problems.kinds.stencil_bounds import Stencil
-from duhamel.problems.readers.files import read_matrix
 from setups import encode, encode_grid
 from support import SparseState, action_unitary, assert_counts, assert_forms, block, unitary
+from systems import read_matrix
 
 RNG = np.random.default_rng(5)
 STORED = ("dense", "pauli", "banded", "sparse")

@@ -7,7 +7,8 @@ import sympy
 
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.system import LinearSystem
-from duhamel.problems.readers import read_matrix, read_vector
+from duhamel.problems.readers import read_vector
+from systems import read_matrix
 
 SPD = [[2, 1], [1, 2]]
 

@@ -13,8 +13,8 @@ import scipy.io
 import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError
-from duhamel.problems.readers import read_matrix, read_vector, variables
-from systems import dense
+from duhamel.problems.readers import read_vector, variables
+from systems import dense, read_matrix
 
 A = np.array([[4, 1j, 0], [2, 3, 0], [0, -1, 5]])
 B = np.array([1.0, 2, 3])

@@ -6,7 +6,8 @@ import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError
 from duhamel.problems.problem import Problem
-from duhamel.problems.readers import read_matrix, read_system
+from duhamel.problems.readers import read_system
+from systems import read_matrix
 
 PRINTED = ["numpy_print.txt", "nested.json", "matlab_rows.txt", "r_table.txt", "bus_labels.csv"]
 MATRICES = {

@@ -12,8 +12,9 @@ import scipy.io
 import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError
-from duhamel.problems.readers import read_matrix, read_system, table, text
+from duhamel.problems.readers import read_system, table, text
 from duhamel.problems.readers.cells import RowParser
+from systems import read_matrix
 
 
 def rows(matrix, between, spell=repr):

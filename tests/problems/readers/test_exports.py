@@ -16,8 +16,8 @@ import scipy.io
 import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError
-from duhamel.problems.readers import read_matrix, read_system, read_vector
-from systems import dense
+from duhamel.problems.readers import read_system, read_vector
+from systems import dense, read_matrix
 
 A = np.array([[4.0, -1, 0], [-2, 5, 0.5], [0, 3, 6]])
 B = np.array([1.5, 2, -3])

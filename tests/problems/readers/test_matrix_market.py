@@ -4,8 +4,8 @@ import scipy.io
 import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError
-from duhamel.problems.readers import read_matrix, read_vector, text
-from systems import dense
+from duhamel.problems.readers import read_vector, text
+from systems import dense, read_matrix
 
 
 def saved(folder, kind, body):

@@ -8,8 +8,8 @@ import scipy.sparse as sp
 import sympy
 
 from duhamel.model.errors import DuhamelError
-from duhamel.problems.readers import read_matrix, read_system, read_vector
-from systems import dense
+from duhamel.problems.readers import read_system, read_vector
+from systems import dense, read_matrix
 
 A = [[4, -1], [-2, 5]]
 THIRDS = [[1, -1 / 3], [-1 / 3, 1]]

@@ -14,7 +14,8 @@ from hypothesis.extra.numpy import arrays
 
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.system import LinearSystem
-from duhamel.problems.readers import read_matrix, read_vector
+from duhamel.problems.readers import read_vector
+from systems import read_matrix
 
 A = np.array([[4, 1j, 0], [2, 3, 0], [0, -1, 5.5]])
 WRITERS = {

@@ -10,8 +10,8 @@ from scipy.sparse.linalg import aslinearoperator
 
 import duhamel
 from duhamel import DuhamelError, Problem
-from duhamel.problems.readers import read_matrix, read_system, read_vector
-from systems import dense
+from duhamel.problems.readers import read_system, read_vector
+from systems import dense, read_matrix
 
 PLAIN, HERMITIAN = [[4, -1], [-2, 5]], [[2, -1 + 1j], [-1 - 1j, 2]]
 

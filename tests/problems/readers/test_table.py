@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from duhamel.model.errors import DuhamelError
-from duhamel.problems.readers import read_matrix, read_vector
+from duhamel.problems.readers import read_vector
+from systems import read_matrix
 
 MATRIX = [[4.5, -1], [0.002, 3]]
 
