@@ -126,7 +126,7 @@ class FrozenArray:
     def __init__(self, values: ArrayLike) -> None:
         self.values = np.array(values, order="C")
         self.values.flags.writeable = False
-        digest = hashlib.sha256(self.values.ravel()).digest()
+        digest = hashlib.sha256(self.values.ravel().data).digest()
         self._key = (self.values.shape, self.values.dtype.str, digest)
 
     def __call__(self) -> NDArray:

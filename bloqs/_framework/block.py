@@ -1,6 +1,5 @@
 """What the block encodings of this package share."""
 
-import abc
 import math
 from typing import Any, ClassVar
 
@@ -19,16 +18,16 @@ from duhamel.model.evolution.horizon import HermitianParts
 class Encoding(Routine, BlockEncoding):
     """A unitary on `system` and `ancilla` whose block at ancilla = 0 is a matrix over `alpha`.
 
-    A subclass gives `alpha`, `system_bitsize`, `ancilla_bitsize`, `self_inverse` and `program`.
+    A subclass gives `alpha`, `system_bitsize`, `ancilla_bitsize` and `program`.
     One that reads tables has a field `bits`, and then borrows the phase gradient.
     """
 
     resource_bitsize = 0
 
     @property
-    @abc.abstractmethod
     def self_inverse(self) -> bool:
-        """Whether the whole unitary, not only its block, is Hermitian."""
+        """Whether the whole unitary, not only its block, is known to be Hermitian."""
+        return False
 
     @property
     def hermitian_block(self) -> bool | None:

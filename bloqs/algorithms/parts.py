@@ -35,7 +35,6 @@ class Parts(Encoding):
     dissipative: Encoding | None
     oscillating: Encoding
 
-    self_inverse = False
     hermitian_block = False
 
     @property

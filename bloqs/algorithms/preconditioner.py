@@ -54,7 +54,6 @@ class Preconditioner(Encoding):
     hermitian_block = True
     alpha = 1
     ancilla_bitsize = 1
-    self_inverse = False
     component = "preconditioner"
 
     @property
@@ -104,7 +103,6 @@ class Preconditioned(Wrapper):
     framed: bool = False
 
     added_ancillas = 1
-    self_inverse = False
 
     def __attrs_post_init__(self) -> None:
         check_same_size(self.operator.system_bitsize, self.rhs.registers["target"])

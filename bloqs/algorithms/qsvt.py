@@ -197,7 +197,6 @@ class EnlargedMatrix(Wrapper):
     operator: Encoding
 
     added_system = 1
-    self_inverse = False
     component = "preconditioner"
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:

@@ -41,7 +41,6 @@ class RegularisedMatrix(Wrapper):
 
     added_system = 1
     added_ancillas = 1
-    self_inverse = False
     component = "preconditioner"
 
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:

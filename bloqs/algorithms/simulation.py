@@ -82,7 +82,6 @@ class HamiltonianSimulation(Encoding):
     order: Size | None = field(default=None, kw_only=True)
     scale: Real | None = field(default=None, kw_only=True)
 
-    self_inverse = False
     hermitian_block = False
 
     def __attrs_post_init__(self) -> None:

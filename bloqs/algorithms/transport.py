@@ -84,8 +84,6 @@ class DissipativeEvolution(Encoding):
     t: Real = field(kw_only=True)
     precision: Real = field(kw_only=True)
 
-    self_inverse = False
-
     def __attrs_post_init__(self) -> None:
         keep(self, t=positive("t", self.t))
         keep(self, precision=real("precision", self.precision, *PRECISION_RANGE))

@@ -122,8 +122,6 @@ class Product(Encoding):
     left: Encoding
     right: Encoding
 
-    self_inverse = False
-
     @property
     def alpha(self) -> float:
         return self.left.alpha * self.right.alpha

@@ -216,8 +216,6 @@ class ElementEncoding(Encoding):
 
     grid: Mesh
 
-    self_inverse = False
-
     @property
     def title(self) -> str:
         levels = self.grid.bits

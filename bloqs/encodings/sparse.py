@@ -137,11 +137,9 @@ class SparseEncoding(Encoding):
     def program(self, c: Tape, system: Wire, ancilla: Wire) -> None:
         slot, flags = c.split(ancilla, self._slot_bits, 1 + self.self_inverse)
         if self.self_inverse:
-            with c.always() as spread:
-                self._spread(c, system, slot, flags[0])
-            self._move(c, system, slot)
-            c.do(TwoBitSwap(), flags)
-            c.undo(spread)
+            with c.temporarily(self._spread, c, system, slot, flags[0]):
+                self._move(c, system, slot)
+                c.do(TwoBitSwap(), flags)
         else:
             self._spread(c, system, slot, flags[0])
             self._move(c, system, slot)

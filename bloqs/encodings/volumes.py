@@ -161,7 +161,6 @@ class Upwind(Encoding):
     axis: BoxAxis
 
     ancilla_bitsize = 2
-    self_inverse = False
 
     @property
     def alpha(self) -> float:

@@ -171,13 +171,11 @@ class Lookup(Routine):
 
         The gates inside are never controlled, so they must do nothing when the word is 0.
         """
-        with c.always() as held:
-            register = c.allocate(self.size)
-        c.do(self, index, register)
-        with c.always():
-            yield register[: self.word_bits]
-        c.do(self.adjoint(), index, register)
-        c.undo(held)
+        with c.temporarily(c.allocate, self.size) as register:
+            c.do(self, index, register)
+            with c.always():
+                yield register[: self.word_bits]
+            c.do(self.adjoint(), index, register)
 
     def written(self, labels: Sequence[int], place: int = 0) -> int:
         """What the register holds once the word at `place` in a block is swapped to the front."""
