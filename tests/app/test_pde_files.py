@@ -43,3 +43,11 @@ def test_a_bound_on_the_condition_number_is_never_above_kappa():
     wave = duhamel.Problem.from_pde(cells=[4096], reaction="-1e6-1e4j", source=1)
     problem = duhamel.estimate(wave, solver="shortcut").problem
     assert problem.condition_number <= problem.kappa
+
+
+@pytest.mark.parametrize("values", ["0,1", "-1,1", "1,0"])
+def test_a_sweep_prints_listed_values_that_no_ratio_joins(cli, tmp_path, values):
+    (tmp_path / "rod.toml").write_text("cells = [8]\nsource = 1\n")
+    status, out, err = cli(f"sweep rod.toml --solver qsvt --over reaction={values}")
+    assert (status, err) == (0, "")
+    assert f"reaction={values}" in out

@@ -1,10 +1,12 @@
 """The report of a sweep."""
 
+import contextlib
 import math
 from collections.abc import Sequence
 from typing import Any
 
 from duhamel.estimates.axes import AXES, spaced
+from duhamel.model.errors import DuhamelError
 from duhamel.reports import answers, measures
 from duhamel.reports.document import Block, Detail, Document, Notes, Plot, Table
 from duhamel.reports.kinds import estimate
@@ -143,8 +145,7 @@ def _with_ranges(inputs: dict[str, Any]) -> dict[str, Any]:
 def _range(name: str, values: Sequence[float]) -> str:
     """As --over takes it, if that gives these very values."""
     first, last, count = values[0], values[-1], len(values)
-    fits = first != last and not AXES[name].named
-    fits = fits and (not AXES[name].counts or count <= abs(last - first) + 1)
-    if fits and spaced(name, first, last, count) == tuple(values):
-        return f"{shown(first)}:{shown(last)}:{count}"
+    with contextlib.suppress(DuhamelError):  # No range gives names, or passes through zero.
+        if first != last and spaced(name, first, last, count) == tuple(values):
+            return f"{shown(first)}:{shown(last)}:{count}"
     return shown(list(values))
