@@ -4,14 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from duhamel.cli.groups import given, refuse
-from duhamel.cli.options import (
-    BoundsOptions,
-    HardwareOptions,
-    PlanOptions,
-    ProblemOptions,
-    RunOptions,
-    SolverOptions,
-)
+from duhamel.cli.options import EstimateOptions, HardwareOptions, RunOptions
 from duhamel.model.errors import DuhamelError
 from duhamel.reports import circuit_format
 
@@ -22,15 +15,10 @@ if TYPE_CHECKING:
 _TIMING = ("time", "initial", "negate", "decay")
 
 
-def arguments_of(
-    source: ProblemOptions,
-    bounds: BoundsOptions,
-    plan: PlanOptions,
-    choice: SolverOptions,
-    machine: HardwareOptions | None,
-) -> dict[str, Any]:
+def arguments_of(asked: EstimateOptions) -> dict[str, Any]:
     """The keywords of `duhamel.estimate`. What is quick to check comes before any file is read."""
-    _check_problem(source, bounds, plan)
+    _check_problem(asked)
+    source, plan, choice = asked.source, asked.plan, asked.choice
     options = given(plan) | given({"solver": choice.solver})
     if choice.set:
         options["overrides"] = _overrides(choice.set)
@@ -46,29 +34,27 @@ def arguments_of(
 
     settings = settings_of(options)
     options["readout"] = settings.question  # Its file has been read.
-    if machine is not None:
-        options["hardware"] = hardware_of(machine)
+    if given(asked.machine):
+        options["hardware"] = hardware_of(asked.machine)
     # Here xi describes the system too. Elsewhere it is only what the solver is told.
     trusted = source.inverse_norm is not None and settings.factor == 1
     trusted = trusted and not is_equation_file(source.matrix)
-    describes = isinstance(options.get("xi"), float) and (bounds.kappa is not None or trusted)
-    problem = _problem(source, bounds, plan, options["xi"] if describes else None)
+    describes = isinstance(options.get("xi"), float) and (asked.bounds.kappa is not None or trusted)
+    problem = _problem(asked, options["xi"] if describes else None)
     if describes and settings.factor == 1:
         del options["xi"]
     return {"problem": problem, **options}
 
 
 def simulation_arguments(
-    source: ProblemOptions,
-    plan: PlanOptions,
-    choice: SolverOptions,
-    run: RunOptions,
-    save_circuit: str | None,
+    asked: EstimateOptions, run: RunOptions, save_circuit: str | None
 ) -> dict[str, Any]:
     """The keywords of `duhamel.simulate`."""
-    options = given(run)
+    options, plan = given(run), asked.plan
     if run.circuit == "product-formula":
-        refuse({**vars(plan), "solver": choice.solver}, "does not apply to the product formula")
+        refuse(
+            vars(plan) | {"solver": asked.choice.solver}, "does not apply to the product formula"
+        )
     else:
         refuse({"steps": run.steps}, "applies only with --circuit product-formula")
     if (
@@ -82,17 +68,16 @@ def simulation_arguments(
         circuit_format(save_circuit)
         if options.setdefault("engine", "cirq") == "modes":
             raise DuhamelError("The modes engine builds no circuit to save. Use --engine cirq.")
-    return arguments_of(source, BoundsOptions(), plan, choice, None) | options
+    return arguments_of(asked) | options
 
 
-def files_read(
-    source: ProblemOptions, plan: PlanOptions, machine: HardwareOptions
-) -> tuple[str | None, ...]:
+def files_read(asked: EstimateOptions) -> tuple[str | None, ...]:
     """Whatever may name an input file, which no output may replace."""
     from duhamel.problems.pde.files import files_named_in
 
-    named = source.matrix, source.rhs, source.initial, machine.hardware
-    return *named, (plan.readout or "").partition(":")[2], *files_named_in(source.matrix)
+    source, operand = asked.source, (asked.plan.readout or "").partition(":")[2]
+    named = source.matrix, source.rhs, source.initial, asked.machine.hardware, operand
+    return *named, *files_named_in(source.matrix)
 
 
 def check_simulation(solver: str | None, simulation: str | None) -> None:
@@ -109,7 +94,8 @@ def number(text: str, expected: str) -> float:
         raise DuhamelError(f"{expected}, not {text!r}.") from None
 
 
-def _check_problem(source: ProblemOptions, bounds: BoundsOptions, plan: PlanOptions) -> None:
+def _check_problem(asked: EstimateOptions) -> None:
+    source, bounds, plan = asked.source, asked.bounds, asked.plan
     ways = given(
         {"a matrix file": source.matrix, "--example": source.example, "--kappa": bounds.kappa}
     )
@@ -138,11 +124,10 @@ def _check_problem(source: ProblemOptions, bounds: BoundsOptions, plan: PlanOpti
         refuse(vars(source) | dict.fromkeys(others), "applies only to a matrix file")
 
 
-def _problem(
-    source: ProblemOptions, bounds: BoundsOptions, plan: PlanOptions, xi: float | None
-) -> "Problem":
+def _problem(asked: EstimateOptions, xi: float | None) -> "Problem":
+    source = asked.source
     if source.time is None:
-        return _system(source, bounds, plan, xi)
+        return _system(asked, xi)
     from duhamel.problems.evolution.operands import number_in
     from duhamel.problems.evolution.start import Start
     from duhamel.problems.pde.files import is_equation_file
@@ -152,14 +137,13 @@ def _problem(
     stored = source.matrix is not None and not is_equation_file(source.matrix)
     if not stored or number_in(source.rhs) is not None:
         timing["rhs"], source = source.rhs, replace(source, rhs=None)
-    return _system(source, bounds, plan, None).evolving(**timing)
+    return _system(replace(asked, source=source), None).evolving(**timing)
 
 
-def _system(
-    source: ProblemOptions, bounds: BoundsOptions, plan: PlanOptions, xi: float | None
-) -> "Problem":
+def _system(asked: EstimateOptions, xi: float | None) -> "Problem":
     from duhamel.problems.problem import Problem
 
+    source, plan = asked.source, asked.plan
     if source.example is not None:
         return Problem.from_example(source.example)
     if source.matrix is not None:
@@ -169,7 +153,7 @@ def _system(
         how |= {name: getattr(source, name) for name in ("norm", "inverse_norm", "layout")}
         steady = source.time is None
         return Problem.from_file(source.matrix, source.rhs, xi=xi, steady=steady, **given(how))
-    stated = given(bounds) | given({"decay": source.decay})
+    stated = given(asked.bounds) | given({"decay": source.decay})
     hermitian = not stated.pop("non_hermitian", False)
     real = not stated.pop("complex", False)
     return Problem.from_bounds(

@@ -3,7 +3,7 @@
 Nothing here imports NumPy or Qualtran until a command runs, so that help is instant.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Annotated, Any, Literal
 
 import typer
@@ -22,10 +22,9 @@ from duhamel.cli.options import (
     SIMULATION,
     BoundsOptions,
     Engine,
+    EstimateOptions,
     HardwareOptions,
     OutputOptions,
-    PlanOptions,
-    ProblemOptions,
     RunOptions,
     SolverOptions,
     flag,
@@ -46,8 +45,9 @@ app = typer.Typer(
 )
 
 
-def command(function: Callable[..., None]) -> Any:
-    return app.command(cls=Command)(with_groups(function))
+def command(*, without: Collection[type] = ()) -> Callable[[Callable[..., None]], Any]:
+    """Declare a command, which has the options of its groups except those of `without`."""
+    return lambda function: app.command(cls=Command)(with_groups(function, without))
 
 
 def _show_version(wanted: bool) -> None:
@@ -69,13 +69,9 @@ def root(
     """
 
 
-@command
+@command()
 def estimate(
-    source: ProblemOptions,
-    bounds: BoundsOptions,
-    plan: PlanOptions,
-    choice: SolverOptions,
-    machine: HardwareOptions,
+    asked: EstimateOptions,
     output: OutputOptions,
     plot: str | None = PLOT,
     save_angles: str | None = option(
@@ -83,10 +79,9 @@ def estimate(
     ),
 ) -> None:
     """Count the queries, gates, qubits and runtime of an answer."""
-    inputs = files_read(source, plan, machine)
-    target = destination_of(output, plot=plot, also=[save_angles], inputs=inputs)
+    target = destination_of(output, plot=plot, also=[save_angles], inputs=files_read(asked))
     with progress_bar("Estimating"):
-        result = duhamel.estimate(**arguments_of(source, bounds, plan, choice, machine))
+        result = duhamel.estimate(**arguments_of(asked))
         report, files = result.report(target.format), target.files_of(result)
         if save_angles is not None:
             from duhamel.reports.angles import angles_text
@@ -95,30 +90,19 @@ def estimate(
     target.deliver(report, files)
 
 
-@command
-def compare(
-    source: ProblemOptions,
-    bounds: BoundsOptions,
-    plan: PlanOptions,
-    machine: HardwareOptions,
-    output: OutputOptions,
-    plot: str | None = PLOT,
-) -> None:
+@command(without=[SolverOptions])
+def compare(asked: EstimateOptions, output: OutputOptions, plot: str | None = PLOT) -> None:
     """Estimate every solver, and name the cheapest."""
-    target = destination_of(output, plot=plot, inputs=files_read(source, plan, machine))
+    target = destination_of(output, plot=plot, inputs=files_read(asked))
     with progress_bar("Comparing"):
-        result = duhamel.compare(**arguments_of(source, bounds, plan, SolverOptions(), machine))
+        result = duhamel.compare(**arguments_of(asked))
         report, files = result.report(target.format), target.files_of(result)
     target.deliver(report, files)
 
 
-@command
+@command()
 def sweep(
-    source: ProblemOptions,
-    bounds: BoundsOptions,
-    plan: PlanOptions,
-    choice: SolverOptions,
-    machine: HardwareOptions,
+    asked: EstimateOptions,
     output: OutputOptions,
     over: list[str] | None = option(
         "Sweep",
@@ -132,15 +116,14 @@ def sweep(
     plot: str | None = PLOT,
 ) -> None:
     """Estimate over a range of kappa, error, size, solver or hardware."""
-    target = destination_of(output, plot=plot, inputs=files_read(source, plan, machine))
+    target = destination_of(output, plot=plot, inputs=files_read(asked))
     with progress_bar("Sweeping") as progress:
-        arguments = sweep_arguments(over or [], source, bounds, plan, choice, machine)
-        result = duhamel.sweep(**arguments, progress=progress)
+        result = duhamel.sweep(**sweep_arguments(over or [], asked), progress=progress)
         report, files = result.report(target.format), target.files_of(result)
     target.deliver(report, files)
 
 
-@command
+@command()
 def complexity(
     output: OutputOptions,
     solver: str | None = option(
@@ -174,11 +157,9 @@ def complexity(
     target.deliver(report, {})
 
 
-@command
+@command(without=[BoundsOptions, HardwareOptions])
 def simulate(
-    source: ProblemOptions,
-    plan: PlanOptions,
-    choice: SolverOptions,
+    asked: EstimateOptions,
     run: RunOptions,
     output: OutputOptions,
     save_circuit: str | None = option(
@@ -187,12 +168,12 @@ def simulate(
     kappa: Annotated[float | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Run the counted circuit, beside a direct solve."""
-    if kappa is not None or (source.matrix is None and source.example is None):
+    if kappa is not None or (asked.source.matrix is None and asked.source.example is None):
         raise DuhamelError("A simulation needs a system itself: a matrix file or --example NAME.")
-    inputs = (*files_read(source, plan, HardwareOptions()), run.observable)
+    inputs = (*files_read(asked), run.observable)
     target = destination_of(output, also=[save_circuit], inputs=inputs)
     with progress_bar("Simulating") as progress:
-        arguments = simulation_arguments(source, plan, choice, run, save_circuit)
+        arguments = simulation_arguments(asked, run, save_circuit)
         result = duhamel.simulate(**arguments, progress=progress)
         report, files = result.report(target.format), {}
         if save_circuit is not None:
@@ -200,7 +181,7 @@ def simulate(
     target.deliver(report, files)
 
 
-@command
+@command()
 def rerun(
     file: Annotated[
         str,
@@ -215,7 +196,7 @@ def rerun(
     target.deliver(report, {})
 
 
-@command
+@command()
 def reproduce(
     output: OutputOptions,
     engine: Engine | None = option(

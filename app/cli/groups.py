@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from typing import Any, TypeVar, dataclass_transform
 
 from duhamel.model.errors import DuhamelError
@@ -20,34 +20,42 @@ def group(options: type[T]) -> type[T]:
     return dataclasses.dataclass(frozen=True)(options)
 
 
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn the fields of each dataclass parameter into Typer options, and regroup the values."""
-    own = inspect.signature(command).parameters
-    groups: dict[str, Any] = {
-        n: p.annotation for n, p in own.items() if dataclasses.is_dataclass(p.annotation)
-    }
-    flat: list[inspect.Parameter] = []
-    for name, parameter in own.items():
-        if name in groups:
-            flat += (
-                parameter.replace(name=f.name, annotation=f.type, default=f.metadata["option"])
-                for f in dataclasses.fields(groups[name])
-            )
-        else:
-            flat.append(parameter)
+def with_groups(command: Callable[..., None], without: Collection[type]) -> Callable[..., None]:
+    """Turn the fields of each dataclass parameter into Typer options, and regroup the values.
+
+    The groups in `without` get no options, and keep their defaults.
+    """
 
     @functools.wraps(command)
     def gathered(**values: Any) -> None:
-        built = {}
-        for name, group in groups.items():
-            fields = {field.name: values.pop(field.name) for field in dataclasses.fields(group)}
-            built[name] = group(**fields)
-        command(**values, **built)
+        _call(command, values)
 
-    keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
-    gathered.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    flat = list(_options(command, without))
+    gathered.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return gathered
+
+
+def _options(taker: Any, without: Collection[type]) -> Iterator[inspect.Parameter]:
+    """The parameters of a command or a group, with each group among them opened in its place."""
+    fields = getattr(taker, "__dataclass_fields__", {})
+    for name, parameter in inspect.signature(taker).parameters.items():
+        if not dataclasses.is_dataclass(parameter.annotation):
+            default = fields[name].metadata["option"] if fields else parameter.default
+            yield parameter.replace(kind=parameter.KEYWORD_ONLY, default=default)
+        elif parameter.annotation not in without:
+            yield from _options(parameter.annotation, without)
+
+
+def _call(taker: Any, values: dict[str, Any]) -> Any:
+    """Call a command, or build a group, with those of the values that it takes."""
+    arguments = {}
+    for name, parameter in inspect.signature(taker).parameters.items():
+        if dataclasses.is_dataclass(parameter.annotation):
+            arguments[name] = _call(parameter.annotation, values)
+        elif name in values:
+            arguments[name] = values[name]
+    return taker(**arguments)
 
 
 def given(values: Any) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The shared options. Each is None unless it is given, so that a misplaced one can be refused."""
 
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import typer
@@ -170,6 +171,17 @@ class HardwareOptions:
     )
     factories: int | None = option(HARDWARE, "N", "Fix the number of factories.")
     max_qubits: float | None = option(HARDWARE, "N", "The most physical qubits.")
+
+
+@dataclass(frozen=True)
+class EstimateOptions:
+    """The groups that say what is to be costed."""
+
+    source: ProblemOptions
+    bounds: BoundsOptions
+    plan: PlanOptions
+    choice: SolverOptions
+    machine: HardwareOptions
 
 
 @group

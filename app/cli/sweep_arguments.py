@@ -5,13 +5,7 @@ from typing import Any
 
 from duhamel.cli.arguments import arguments_of, hardware_of, number
 from duhamel.cli.groups import refuse
-from duhamel.cli.options import (
-    BoundsOptions,
-    HardwareOptions,
-    PlanOptions,
-    ProblemOptions,
-    SolverOptions,
-)
+from duhamel.cli.options import EstimateOptions, HardwareOptions
 from duhamel.model.errors import DuhamelError
 
 _FORM = (
@@ -19,18 +13,12 @@ _FORM = (
 )
 
 
-def sweep_arguments(
-    ranges: list[str],
-    source: ProblemOptions,
-    bounds: BoundsOptions,
-    plan: PlanOptions,
-    choice: SolverOptions,
-    machine: HardwareOptions,
-) -> dict[str, Any]:
+def sweep_arguments(ranges: list[str], asked: EstimateOptions) -> dict[str, Any]:
     """A range of kappa names the problem by itself, and replaces any --kappa."""
     if not ranges:
         raise DuhamelError(f"Name what to sweep. {_FORM}.")
     parsed = [_range(text) for text in ranges]
+    source, bounds, machine = asked.source, asked.bounds, asked.machine
     stored = source.matrix is not None or source.example is not None
 
     from duhamel.estimates.axes import axis_name
@@ -41,19 +29,13 @@ def sweep_arguments(
         if name in over:
             raise DuhamelError(f"--over gives {name} twice. Keep one.")
         over[name] = _values(name, values, machine)
-    flags = {
-        "time": source.time,
-        **vars(bounds),
-        **vars(choice),
-        **vars(plan),
-        **vars(machine),
-        "kappa": None,
-    }
+    flags = vars(bounds) | vars(asked.choice) | vars(asked.plan) | vars(machine)
+    flags |= {"time": source.time, "kappa": None}
     refuse({name: flags.get(name) for name in over}, "is swept by --over. Leave one of them out")
     if "kappa" in over and not stored:
         bounds = replace(bounds, kappa=max(over["kappa"]))
     source = replace(source, **{name: over[name][0] for name in ("time", "decay") if name in over})
-    return {**arguments_of(source, bounds, plan, choice, machine), "over": over}
+    return {**arguments_of(replace(asked, source=source, bounds=bounds)), "over": over}
 
 
 def _range(text: str) -> tuple[str, str]:
