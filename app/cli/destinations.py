@@ -7,8 +7,9 @@ from typing import Any
 
 from duhamel.cli.options import OutputOptions
 from duhamel.cli.streams import show
+from duhamel.model.checks import one_of
 from duhamel.model.errors import DuhamelError
-from duhamel.reports import checked, format_for, image_format
+from duhamel.reports import FORMATS, format_for, image_format
 from duhamel.reports.files import check_writable, write_atomically
 
 
@@ -47,7 +48,8 @@ def destination_of(
 ) -> Destination:
     """Check the report's file, the plot's and any others, against each other and the inputs."""
     path = None if output.output == "-" else output.output
-    format = format_for(path or "") if output.format is None else checked(output.format)
+    format = format_for(path or "") if output.format is None else output.format
+    one_of("format", format, FORMATS)
     if plot is not None:
         image_format(plot)
     # An input may name a variable in its file, as in model.mat:K.

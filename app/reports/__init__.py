@@ -9,6 +9,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from duhamel.model.checks import one_of
 from duhamel.model.errors import DuhamelError
 
 #: Each format, which is a module of `formats`, and the suffixes that imply it.
@@ -26,14 +27,8 @@ CIRCUIT_FORMATS = ("json", "qasm")
 
 def render(result: Any, format: str = "table") -> str:
     """A result of any kind, in one of `FORMATS`."""
-    return importlib.import_module(f"duhamel.reports.formats.{checked(format)}").render(result)
-
-
-def checked(format: str) -> str:
-    """The name, if it is that of a format."""
-    if not isinstance(format, str) or format not in FORMATS:
-        raise DuhamelError(f"Unknown format {format!r}. Choose from: {', '.join(FORMATS)}.")
-    return format
+    one_of("format", format, FORMATS)
+    return importlib.import_module(f"duhamel.reports.formats.{format}").render(result)
 
 
 def format_for(path: str | os.PathLike) -> str:
