@@ -12,7 +12,6 @@ from duhamel.model.errors import DuhamelError
 
 #: Control characters, line separators, marks that reorder text, and the bytes of a broken name.
 _INVISIBLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-_SCIENTIFIC = re.compile(r"(-?[0-9](?:\.[0-9]+)?)e(-?[0-9]+)")
 
 
 class Detail(enum.IntEnum):
@@ -123,12 +122,6 @@ def indented(cell: str) -> tuple[int, str]:
     """A cell's depth, at two spaces a level, and its text."""
     text = cell.lstrip(" ")
     return (len(cell) - len(text)) // 2, text
-
-
-def exponent_of(word: str) -> tuple[str, str] | None:
-    """The mantissa and the exponent of a word like 1.5e-7, for a format that typesets them."""
-    match = _SCIENTIFIC.fullmatch(word)
-    return match and (match[1], match[2])
 
 
 def flattened(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

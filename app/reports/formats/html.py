@@ -15,7 +15,6 @@ from duhamel.reports.document import (
     Prose,
     Table,
     document_of,
-    exponent_of,
     indented,
     visible,
 )
@@ -46,6 +45,8 @@ figure { margin: 1.5rem 0; }
 svg { max-width: 100%; height: auto; }
 """
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+#: A word like 1.5e-7, as its mantissa and its exponent.
+_SCIENTIFIC = re.compile(r"(?<![^ ])(-?[0-9](?:\.[0-9]+)?)e(-?[0-9]+)(?![^ ])")
 
 
 def render(result: Any) -> str:
@@ -105,11 +106,7 @@ def _row(table: Table, tag: str, cells: Iterable[str]) -> str:
 
 def _cell(text: str) -> str:
     depth, rest = indented(text)
-    words = (
-        f"{power[0]}×10<sup>{power[1]}</sup>" if (power := exponent_of(word)) else escape(word)
-        for word in rest.split(" ")
-    )
-    return "&emsp;" * depth + " ".join(words)
+    return "&emsp;" * depth + _SCIENTIFIC.sub(r"\1×10<sup>\2</sup>", escape(rest))
 
 
 def _svg(plot: Plot, prefix: str) -> str:

@@ -38,6 +38,7 @@ _ROWS_ON_PAGE = 45
 _HEADING_WIDTH = 10
 #: A longer word, such as a path, may break after every eighth character.
 _LONG_WORD = re.compile(r"\S{30,}")
+_GREEK = {c: unicodedata.name(c).split()[-1].lower() for c in "αβγδεζηθικμνξπρστυφχψω"}
 
 #: Only glyphs of the Computer Modern fonts, which every installation has as outlines.
 _SPECIAL = {
@@ -45,6 +46,8 @@ _SPECIAL = {
     **{c: f"{{{c}}}" for c in "[]*"},  # After a line break these would be read as its options.
     **{c: f"${c}$" for c in "<>|"},
     **{c: f"\\texttt{{\\char{ord(c)}}}" for c in '\\{}$^~"`'},
+    **{c: f"$\\{name}$" for c, name in _GREEK.items()},
+    "λ": r"$\lambda$",  # Unicode spells it lamda.
     "µ": r"$\mu$",
     "×": r"$\times$",
     "†": r"$\dagger$",
@@ -54,14 +57,6 @@ _SPECIAL = {
     "—": "---",
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0308\u030c\u0327", "`'^~=\"vc", strict=True))
-_GREEK = {
-    unicodedata.lookup(f"greek small letter {name.replace('lambda', 'lamda')}"): name
-    for name in re.findall(
-        r"\w+",
-        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma "
-        "tau upsilon phi chi psi omega",
-    )
-}
 
 
 def render(result: Any) -> str:
@@ -94,8 +89,6 @@ def _words(text: str) -> str:
 def _character(character: str) -> str:
     if character in _SPECIAL or character.isascii():
         return _SPECIAL.get(character, character)
-    if character in _GREEK:
-        return f"$\\{_GREEK[character]}$"
     base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
