@@ -40,9 +40,10 @@ def draw_call_graph(bloq: Bloq) -> Figure:
     included. Only bloqs that query an oracle are opened, each once, and single gates are left out.
     """
     canvas.check_bloq(bloq)
-    level = [_Placed(_opened_once(call_tree(bloq)), None)]
+    seen: set[tuple] = set()
+    level = [_Placed(_opened_once(call_tree(bloq), seen), None)]
     placed = list(level)
-    while level := _below(level):
+    while level := _below(level, seen):
         placed += level
     left, right = min(p.x - p.width / 2 for p in placed), max(p.x + p.room / 2 for p in placed)
     figure, axes = canvas.page(left, right, -_HEIGHT / 2, placed[-1].y + _HEIGHT / 2)
@@ -67,32 +68,23 @@ def _per_call(total: Size, node: CallNode) -> sympy.Expr:
     return sympy.factor(sympy.sympify(total) / node.calls)
 
 
-def _opened_once(root: CallNode) -> CallNode:
-    """The tree with each repeat of a branch cut off. The copy nearest the root stays."""
-    seen, repeats, level = set(), set(), [root]
-    while level:
-        for node in level:
-            key = node.name, *(_per_call(node.totals[oracle], node) for oracle in ORACLES)
-            if node.callees and key in seen:
-                repeats.add(id(node))
-            seen.add(key)
-        level = [callee for node in level if id(node) not in repeats for callee in node.callees]
-
-    def cut(node: CallNode) -> CallNode:
-        if id(node) in repeats:
-            return node._replace(name=f"{node.name} (again)", callees=())
-        return node._replace(callees=tuple(map(cut, node.callees)))
-
-    return cut(root)
+def _opened_once(node: CallNode, seen: set[tuple]) -> CallNode:
+    """The node, without its callees if the same branch is in `seen`. Otherwise it is added."""
+    key = node.name, *(_per_call(node.totals[oracle], node) for oracle in ORACLES)
+    if node.callees and key in seen:
+        return node._replace(name=f"{node.name} (again)", callees=())
+    seen.add(key)
+    return node
 
 
-def _below(level: list[_Placed]) -> list[_Placed]:
+def _below(level: list[_Placed], seen: set[tuple]) -> list[_Placed]:
     """The next level. Callees are centred under their caller, or shifted right if crowded."""
     row: list[_Placed] = []
     for caller in level:
+        shown = [_opened_once(node, seen) for node in caller.node.callees if node.name != OTHER]
         callees = [
             _Placed(node, caller, canvas.amount(_per_call(node.calls, caller.node)))
-            for node in _widest_in_the_middle(caller.node)
+            for node in _widest_in_the_middle(shown)
         ]
         x = caller.x - sum(each.room for each in callees) / 2
         if row:
@@ -106,9 +98,8 @@ def _below(level: list[_Placed]) -> list[_Placed]:
     return row
 
 
-def _widest_in_the_middle(node: CallNode) -> list[CallNode]:
+def _widest_in_the_middle(shown: list[CallNode]) -> list[CallNode]:
     """The callees to draw, with the opened ones in the middle to keep the tree centred."""
-    shown = [callee for callee in node.callees if callee.name != OTHER]
     leaves = [callee for callee in shown if not callee.callees]
     half = (len(leaves) + 1) // 2
     return [*leaves[:half], *(callee for callee in shown if callee.callees), *leaves[half:]]

@@ -1,8 +1,8 @@
 """The musical score of a bloq: one line for each register, and one box for each step."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from qualtran import Bloq
@@ -160,18 +160,9 @@ def _draw_box(axes: Axes, step: _Box) -> None:
     for row in set(range(first, last)) - set(step.rows):
         axes.plot([step.left, step.left + step.width], [row * _ROW] * 2, ":", color=GREY, lw=1)
     # The text goes in the longest run of lines that the step does touch.
-    run = max(_runs(step.rows), key=len)
+    gaps = np.flatnonzero(np.diff(step.rows) != 1)
+    run = max(np.split(step.rows, gaps + 1), key=len)
     y = (run[0] + run[-1]) * _ROW / 2 - len(step.note.splitlines()) * _NOTE_LINE / 2
     canvas.write(axes, x, y, step.name, NAME_SIZE)
     below = y + len(step.name.splitlines()) * _NOTE_LINE * 0.7
     canvas.write(axes, x, below, step.note, NOTE_SIZE, va="top", color=GREY)
-
-
-def _runs(rows: list[int]) -> Iterator[list[int]]:
-    run: list[int] = []
-    for row in rows:
-        if run and row != run[-1] + 1:
-            yield run
-            run = []
-        run.append(row)
-    yield run
