@@ -10,7 +10,8 @@ from duhamel.model.errors import DuhamelError
 from duhamel.reports import answers, measures
 from duhamel.reports.document import Block, Detail, Document, Notes, Plot, Table
 from duhamel.reports.kinds import estimate
-from duhamel.reports.numbers import near, up
+from duhamel.reports.numbers import in_full, near, up
+from duhamel.reports.problem import form_name
 from duhamel.reports.provenance import provenance, shown
 from duhamel.results.tables import Sweep
 
@@ -21,8 +22,7 @@ def document(result: Sweep, detail: Detail) -> Document:
     if "best" in asked:
         chosen["chosen" if "solver" in result.over else "solver"] = [r.solver for r in result.rows]
     if result.inputs.get("reformulate") == "best":
-        done = (row.problem.reformulation for row in result.rows)
-        chosen["form"] = [form.name if form else "none" for form in done]
+        chosen["form"] = [form_name(row) for row in result.rows]
     columns = zip(result.points, measures.cells(result.rows), *chosen.values(), strict=True)
     rows = [(*map(label, point.values()), *names, *cells) for point, cells, *names in columns]
     words = [index for index, name in enumerate(result.over) if AXES[name].named]
@@ -52,13 +52,9 @@ def records(data: dict[str, Any]) -> list[dict[str, Any]]:
 
 def label(value: float | str) -> str:
     """One value of an axis."""
-    return (
-        value
-        if isinstance(value, str)
-        else f"{value:,}"
-        if isinstance(value, int)
-        else near(value, 6)
-    )
+    if isinstance(value, str):
+        return value
+    return in_full(value) if isinstance(value, int) else near(value, 6)
 
 
 def subject(result: Sweep) -> str:
@@ -89,25 +85,21 @@ def _headline(result: Sweep) -> str:
     return f"{answer} {estimate.without_oracles(result.rows[0])}".rstrip()
 
 
-def _is_physical(name: str) -> bool:
-    return AXES[name].part in ("grid", "equation") or name == "time"
+def physical_axis(result: Sweep) -> str | None:
+    """The first axis of a grid, an equation or the time, if both runtimes are known along it.
 
-
-def sets_both_sides(result: Sweep) -> bool:
-    """Whether it varies a grid, an equation or the time, so that the classical cost changes too."""
-    varies = any(_is_physical(name) for name in result.over)
-    return (
-        varies
-        and not result.rows[0].left_out
-        and all(row.classical.seconds is not None for row in result.rows)
-    )
+    Such an axis changes the classical cost too.
+    """
+    if result.rows[0].left_out or any(row.classical.seconds is None for row in result.rows):
+        return None
+    physical = (n for n in result.over if AXES[n].part in ("grid", "equation") or n == "time")
+    return next(physical, None)
 
 
 def _who_wins(result: Sweep) -> str:
     """A sentence on where the quantum runtime is under the classical one, after a space."""
-    if not sets_both_sides(result):
+    if (name := physical_axis(result)) is None:
         return ""
-    name = next(name for name in result.over if _is_physical(name))
     wins: dict[float, list[bool]] = {}
     for point, row in zip(result.points, result.rows, strict=True):
         faster = (row.expected_seconds or math.inf) < (row.classical.seconds or 0)

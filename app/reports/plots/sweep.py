@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from duhamel.estimates.axes import AXES
-from duhamel.reports.kinds.sweep import label, sets_both_sides, subject
+from duhamel.reports.kinds.sweep import label, physical_axis, subject
 from duhamel.reports.measures import PLOTTED, Column
 from duhamel.reports.numbers import duration
 from duhamel.reports.plots.axes import canvas, fit, nothing
@@ -40,7 +40,7 @@ def figure(result: Sweep, ax: Any = None) -> Figure:
         axes.set(title=measure.name, xlabel=_name(first))
         if values := [value for row in result.rows if (value := measure.value(row))]:
             _draw(axes, measure, curves, list(result.over[first]), first, others)
-            if measure.shown is duration and sets_both_sides(result):
+            if measure.shown is duration and physical_axis(result):
                 values += _draw_classical(axes, curves)
             fit(axes, "y", values, time=measure.shown is duration)
         else:
