@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from duhamel.printable import Printable
-from duhamel.record import record
+from duhamel.record import fields_of, record
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,4 @@ class Rerun(Printable):
     result: Any
 
     def to_dict(self) -> dict[str, Any]:
-        names = ("saved_version", "changed_files", "changes", "assumptions", "inputs")
-        entries = {name: getattr(self, name) for name in names}
-        return record("rerun", **entries, result=self.result.to_dict())
+        return record("rerun", **fields_of(self, "result"), result=self.result.to_dict())

@@ -124,16 +124,13 @@ def _find(spec: object) -> Hardware:
         )
     path = Path(spec)
     try:
-        return _from_table(read_table(path), default_name=path.stem)
+        table = read_table(path)
+        _check_keys(table, _KEYS)
+        base = table.get("base", DEFAULT)
+        one_of("base", base, PRESETS)
+        return replace(PRESETS[base], **{"name": path.stem, **table})
     except DuhamelError as error:
         raise DuhamelError(f"{path}: {error}") from None
-
-
-def _from_table(table: dict[str, Any], *, default_name: str) -> Hardware:
-    _check_keys(table, _KEYS)
-    base = table.get("base", DEFAULT)
-    one_of("base", base, PRESETS)
-    return replace(PRESETS[base], **{"name": default_name, **table})
 
 
 def _check_keys(keys: Iterable[str], known: list[str]) -> None:

@@ -9,7 +9,6 @@ from duhamel.reports.kinds import estimate
 from duhamel.reports.numbers import down, near, up, up_within
 from duhamel.reports.problem import form_name
 from duhamel.reports.provenance import provenance
-from duhamel.results.estimate import Estimate
 from duhamel.results.tables import Comparison
 
 
@@ -34,7 +33,9 @@ def document(result: Comparison, detail: Detail) -> Document:
     if wide:
         blocks += [_guarantees(result), *estimate.details(best, detail, of=f" of {best.solver}")]
     blocks += [Notes("Assumptions", result.assumptions), provenance(result, detail)]
-    return Document(f"Solvers compared: {best.problem.name}", _headline(result, best), blocks)
+    verdict = f"The cheapest solver is {best.solver}, by {result.criterion}."
+    headline = f"{verdict} {estimate.headline(best)}"
+    return Document(f"Solvers compared: {best.problem.name}", headline, blocks)
 
 
 def records(data: dict[str, Any]) -> list[dict[str, Any]]:
@@ -44,10 +45,6 @@ def records(data: dict[str, Any]) -> list[dict[str, Any]]:
         | estimate.records(row)[0]
         for row in data["rows"]
     ]
-
-
-def _headline(result: Comparison, best: Estimate) -> str:
-    return f"The cheapest solver is {best.solver}, by {result.criterion}. {estimate.headline(best)}"
 
 
 def _quoted(result: Comparison, detail: Detail) -> list[Block]:

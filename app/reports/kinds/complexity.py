@@ -104,13 +104,9 @@ def formulas_behind(estimate: Estimate) -> list[Block]:
 def _variants(result: Complexity) -> list[Variant]:
     """Where there can be no preconditioner, the one variant needs no name."""
     method = SOLVERS.get(result.solver)
-    named = (method is None or method.preconditions) and not _is_definite(result)
-    named = named and not result.inputs.get("time")
+    plain = result.inputs.get("reformulate") != "definite" and not result.inputs.get("time")
+    named = plain and (method is None or method.preconditions)
     return [variant if named else replace(variant, name="") for variant in result.variants]
-
-
-def _is_definite(result: Complexity) -> bool:
-    return result.inputs.get("reformulate") == "definite"
 
 
 def _title(subject: str, variant: Variant) -> str:

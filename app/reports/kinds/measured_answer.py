@@ -23,11 +23,7 @@ def document(result: Simulation, detail: Detail) -> Document:
     assert measured is not None and predicted is not None
     facts = [*answers.facts(predicted), *describe_problem(predicted)]
     blocks: list[Block] = [
-        _measured_and_predicted(
-            result, measured, predicted, "Measured and predicted" if wide else ""
-        )
-    ]
-    blocks += [
+        _measured_and_predicted(result, measured, predicted, wide),
         *_table_of_entries(result, measured, wide),
         Facts("", [*facts, estimate.describe_solver(predicted)]),
     ]
@@ -97,7 +93,7 @@ def _headline(result: Simulation, measured: Measured, predicted: Estimate) -> st
 
 
 def _measured_and_predicted(
-    result: Simulation, measured: Measured, predicted: Estimate, title: str
+    result: Simulation, measured: Measured, predicted: Estimate, wide: bool
 ) -> Table:
     planned, mean = ", planned" if result.engine == "modes" else "", predicted.queries.expected
     error = up_within(measured.error, measured.tolerance)
@@ -114,6 +110,7 @@ def _measured_and_predicted(
         "the prediction is the estimate's bound on their mean cost."
     )
     varies = tuple(counted) != (round(mean.A), round(mean.b))
+    title = "Measured and predicted" if wide else ""
     return Table(title, ("", "measured", "counted", "predicted"), rows, note if varies else "")
 
 
