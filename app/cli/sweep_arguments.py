@@ -18,7 +18,7 @@ def sweep_arguments(ranges: list[str], asked: EstimateOptions) -> dict[str, Any]
     if not ranges:
         raise DuhamelError(f"Name what to sweep. {_FORM}.")
     parsed = [_range(text) for text in ranges]
-    source, bounds, machine = asked.source, asked.bounds, asked.machine
+    source, bounds, plan, machine = asked.source, asked.bounds, asked.plan, asked.machine
     stored = source.matrix is not None or source.example is not None
 
     from duhamel.estimates.axes import axis_name
@@ -29,13 +29,15 @@ def sweep_arguments(ranges: list[str], asked: EstimateOptions) -> dict[str, Any]
         if name in over:
             raise DuhamelError(f"--over gives {name} twice. Keep one.")
         over[name] = _values(name, values, machine)
-    flags = vars(bounds) | vars(asked.choice) | vars(asked.plan) | vars(machine)
+    flags = vars(bounds) | vars(asked.choice) | vars(plan) | vars(machine)
     flags |= {"time": source.time, "kappa": None}
     refuse({name: flags.get(name) for name in over}, "is swept by --over. Leave one of them out")
     if "kappa" in over and not stored:
         bounds = replace(bounds, kappa=max(over["kappa"]))
+    if "xi_factor" in over:  # It decides what --xi means, and whether --confidence applies.
+        plan = replace(plan, xi_factor=max(over["xi_factor"]))
     source = replace(source, **{name: over[name][0] for name in ("time", "decay") if name in over})
-    return {**arguments_of(replace(asked, source=source, bounds=bounds)), "over": over}
+    return {**arguments_of(replace(asked, source=source, bounds=bounds, plan=plan)), "over": over}
 
 
 def _range(text: str) -> tuple[str, str]:

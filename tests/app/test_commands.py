@@ -141,3 +141,11 @@ def test_reproduce_draws_the_figures_and_compiles_for_willow(cli):
 def test_the_suffix_of_the_output_gives_its_format(cli):
     assert cli("estimate --kappa 10 --solver shortcut -o out.csv") == (0, "", "")
     assert Path("out.csv").read_text().startswith("solver,")
+
+
+@pytest.mark.parametrize("flags", ["--xi 10", "--confidence 0.9"])
+def test_a_swept_xi_factor_counts_as_the_flag(cli, flags):
+    common = f"--kappa 100 --solver qsvt {flags} --format json"
+    rows = cli(f"sweep {common} --over xi-factor=1,2").json["rows"]
+    for factor, row in zip((1, 2), rows, strict=True):
+        assert row["queries"] == cli(f"estimate {common} --xi-factor {factor}").json["queries"]
