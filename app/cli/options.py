@@ -133,7 +133,9 @@ class PlanOptions:
     )
     simulation: Literal["doubled", "gqsp"] | None = SIMULATION
     encoding: str | None = option(
-        PLAN, "NAME", "dense, pauli, banded, sparse, stencil or dyadic; else the cheapest."
+        PLAN,
+        "NAME",
+        "dense, pauli, banded, sparse, stencil, dyadic or elements; else the cheapest.",
     )
     classical_rate: float | None = option(
         ANSWER, "R", "Operations a second of the classical machine (1e12)."

@@ -3,12 +3,14 @@
 import csv
 import io
 from pathlib import Path
+from typing import get_args
 
 import cirq
 import numpy as np
 import pytest
 
 import duhamel
+from duhamel.arguments import EncodingName
 from duhamel.reports import FORMATS
 from duhamel.reports.document import flattened
 
@@ -149,3 +151,8 @@ def test_a_swept_xi_factor_counts_as_the_flag(cli, flags):
     rows = cli(f"sweep {common} --over xi-factor=1,2").json["rows"]
     for factor, row in zip((1, 2), rows, strict=True):
         assert row["queries"] == cli(f"estimate {common} --xi-factor {factor}").json["queries"]
+
+
+def test_the_help_names_every_encoding(cli):
+    shown = cli("estimate --help").out.partition("--encoding")[2].partition("--set")[0]
+    assert all(name in shown for name in get_args(EncodingName))
