@@ -1,5 +1,6 @@
 """The shared options. Each is None unless it is given, so that a misplaced one can be refused."""
 
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import typer
@@ -132,7 +133,9 @@ class PlanOptions:
     )
     simulation: Literal["doubled", "gqsp"] | None = SIMULATION
     encoding: str | None = option(
-        PLAN, "NAME", "dense, pauli, banded, sparse, stencil or dyadic; else the cheapest."
+        PLAN,
+        "NAME",
+        "dense, pauli, banded, sparse, stencil, dyadic or elements; else the cheapest.",
     )
     classical_rate: float | None = option(
         ANSWER, "R", "Operations a second of the classical machine (1e12)."
@@ -170,6 +173,17 @@ class HardwareOptions:
     )
     factories: int | None = option(HARDWARE, "N", "Fix the number of factories.")
     max_qubits: float | None = option(HARDWARE, "N", "The most physical qubits.")
+
+
+@dataclass(frozen=True)
+class EstimateOptions:
+    """The groups that say what is to be costed."""
+
+    source: ProblemOptions
+    bounds: BoundsOptions
+    plan: PlanOptions
+    choice: SolverOptions
+    machine: HardwareOptions
 
 
 @group

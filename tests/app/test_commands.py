@@ -3,12 +3,14 @@
 import csv
 import io
 from pathlib import Path
+from typing import get_args
 
 import cirq
 import numpy as np
 import pytest
 
 import duhamel
+from duhamel.arguments import EncodingName
 from duhamel.reports import FORMATS
 from duhamel.reports.document import flattened
 
@@ -141,3 +143,16 @@ def test_reproduce_draws_the_figures_and_compiles_for_willow(cli):
 def test_the_suffix_of_the_output_gives_its_format(cli):
     assert cli("estimate --kappa 10 --solver shortcut -o out.csv") == (0, "", "")
     assert Path("out.csv").read_text().startswith("solver,")
+
+
+@pytest.mark.parametrize("flags", ["--xi 10", "--confidence 0.9"])
+def test_a_swept_xi_factor_counts_as_the_flag(cli, flags):
+    common = f"--kappa 100 --solver qsvt {flags} --format json"
+    rows = cli(f"sweep {common} --over xi-factor=1,2").json["rows"]
+    for factor, row in zip((1, 2), rows, strict=True):
+        assert row["queries"] == cli(f"estimate {common} --xi-factor {factor}").json["queries"]
+
+
+def test_the_help_names_every_encoding(cli):
+    shown = cli("estimate --help").out.partition("--encoding")[2].partition("--set")[0]
+    assert all(name in shown for name in get_args(EncodingName))
