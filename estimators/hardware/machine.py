@@ -11,12 +11,14 @@ from typing import Any
 
 from duhamel.estimators.hardware.code import LAYOUTS, ErrorModel
 from duhamel.estimators.hardware.factories import FAMILIES
-from duhamel.estimators.hardware.files import read_table
 from duhamel.model.checks import in_range, one_of, whole
 from duhamel.model.errors import DuhamelError
+from duhamel.model.text_files import read_toml
 
 DEFAULT = "google-2025"
 _BASES = (DEFAULT, "willow", "gidney-fowler", "beverland")
+#: A dozen keys need far less, so a larger file is the wrong one.
+_MAX_FILE_BYTES = 65_536
 
 _PROBABILITY = "a probability, not a percentage"
 _SECONDS = "in seconds: a microsecond is 1e-6"
@@ -124,7 +126,11 @@ def _find(spec: object) -> Hardware:
         )
     path = Path(spec)
     try:
-        table = read_table(path)
+        table, _ = read_toml(path, _MAX_FILE_BYTES, "Check the path.")
+        if not table:
+            raise DuhamelError("it sets nothing. Add a line such as error_rate = 5e-4.")
+        if nested := [key for key, value in table.items() if isinstance(value, dict)]:
+            raise DuhamelError(f"the keys belong at the top level. Remove the table {nested[0]!r}.")
         _check_keys(table, _KEYS)
         base = table.get("base", DEFAULT)
         one_of("base", base, PRESETS)

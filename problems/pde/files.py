@@ -2,13 +2,13 @@
 
 import hashlib
 import os
-import tomllib
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from duhamel.model.errors import DuhamelError
+from duhamel.model.text_files import read_toml
 from duhamel.problems.pde.equation import FIELDS, complex_in
 
 #: A field belongs in a file of its own, so a longer one is no equation.
@@ -44,16 +44,7 @@ def files_named_in(path: Any) -> list[str]:
 
 
 def _parsed(path: str | os.PathLike) -> tuple[dict[str, Any], bytes]:
-    try:
-        with Path(path).expanduser().open("rb") as stream:
-            data = stream.read(_MAX_BYTES + 1)
-        if len(data) > _MAX_BYTES:
-            raise DuhamelError("The file is too long. Put each field in a file of its own.")
-        return tomllib.loads(data.decode("utf-8-sig")), data
-    except OSError as error:
-        raise DuhamelError(f"The file cannot be read: {error.strerror}.") from None
-    except (UnicodeDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
-        raise DuhamelError(f"The file is not TOML in UTF-8: {error}.") from None
+    return read_toml(Path(path).expanduser(), _MAX_BYTES, "Put each field in a file of its own.")
 
 
 def _field_files(path: str | os.PathLike, keys: dict[str, Any]) -> dict[str, str]:

@@ -1,7 +1,6 @@
 """What the text formats share: encodings, and the ways in which people spell numbers."""
 
 import cmath
-import codecs
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from duhamel.model.errors import DuhamelError
+from duhamel.model.text_files import marked_encoding
 from duhamel.problems.readers.expressions import evaluate
 
 #: Long texts are taken this much at a time, since a list of all their lines is too large.
@@ -18,13 +18,6 @@ BLOCK_CHARACTERS = 1 << 20
 ELLIPSIS = re.compile(r"\.\.\.|[…⋮⋯⋱]|<<\d+>>")
 ABRIDGED = "The printout leaves entries out. Save the matrix to a file, or print all of it."
 
-# UTF-32 first, since its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _PLAIN = {
     "\r\n": "\n",
     "\r": "\n",
@@ -54,7 +47,7 @@ _LIKE_THOUSANDS = r"[+-]?[1-9]\d{{0,2}}[{0}]\d{{3}}"
 
 def decode(data: bytes) -> str:
     """The text of a file, with plain line ends, spaces and minus signs."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = marked_encoding(data)
     if encoding is None and 0 in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:

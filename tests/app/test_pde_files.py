@@ -28,7 +28,8 @@ def test_a_file_is_costed_swept_and_rerun(cli, tmp_path):
     [
         ("cells = [4]\nsource = 1\nleast_squares = true", "", "Unknown key 'least_squares'"),
         ('cells = [4]\nsource = "f.npy"', "", "source: f.npy: The file cannot be read"),
-        ("cells = [4\n", "", "not TOML"),
+        ("cells = [4\n", "", "not valid TOML"),
+        pytest.param(f"cells = [{'9' * 5000}]", "", "not valid TOML", id="long number"),
         ("cells = [4]\nsource = 1", "--rhs flow.toml", "--rhs does not apply to a PDE"),
         ("cells = [4]\nsource = 1\nvelocity = 1", "--reformulate definite", "needs no velocity"),
     ],
@@ -37,6 +38,12 @@ def test_a_bad_file_is_refused(text, flags, message, cli, tmp_path):
     (tmp_path / "flow.toml").write_text(text)
     ran = cli(f"estimate flow.toml --solver qsvt {flags}")
     assert ran.status == 2 and message in " ".join(ran.err.split())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_may_be_saved_as_windows_saves_it(tmp_path, encoding):
+    (tmp_path / "rod.toml").write_bytes("cells = [8]\r\nsource = 1\r\n".encode(encoding))
+    assert duhamel.Problem.from_file(tmp_path / "rod.toml").equation == {"cells": [8], "source": 1}
 
 
 def test_a_bound_on_the_condition_number_is_never_above_kappa():
