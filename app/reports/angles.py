@@ -83,7 +83,7 @@ def _of_edge(routine: EdgeAttempt) -> Sequences:
 
 @_sequences.register
 def _of_simulation(routine: WalkSequence) -> Sequences:
-    series = {"tau": routine.generator.alpha, "K": routine.order, "scale": routine.scale}
+    series = {"tau": routine.tau, "K": routine.order, "scale": routine.scale}
     angles = gqsp_angles(*series.values())
     yield {"purpose": "Hamiltonian simulation", "convention": "gqsp", **series, "angles": angles}
 

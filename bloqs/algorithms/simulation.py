@@ -8,7 +8,7 @@ from attrs import field, frozen
 
 from duhamel.bloqs._framework.arguments import Real, has_symbols, integer, keep, real
 from duhamel.bloqs._framework.atoms import Size
-from duhamel.bloqs._framework.block import Encoding, LikeInner
+from duhamel.bloqs._framework.block import Encoding
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.algorithms.oracles import as_encoding
 from duhamel.bloqs.algorithms.preconditioner import as_self_inverse
@@ -20,24 +20,6 @@ from duhamel.model.phases import jacobi_anger_order, jacobi_anger_tail, phase_er
 
 #: The range of `precision` over which a test holds `order_formula` above the exact order.
 PRECISION_RANGE = (1e-40, 0.5)
-
-
-@frozen(cache_hash=True)
-class Scaled(LikeInner):
-    """The same unitary, read as an encoding of a positive `factor` times the matrix."""
-
-    inner: Encoding
-    factor: Any
-
-    transparent = True
-
-    @property
-    def alpha(self) -> Any:
-        return self.factor * self.inner.alpha
-
-    @property
-    def dropped(self) -> Any:
-        return self.factor * self.inner.dropped
 
 
 @frozen(cache_hash=True)
@@ -138,8 +120,7 @@ class HamiltonianSimulation(Encoding):
 
     @functools.cached_property
     def _walk(self) -> WalkSequence:
-        generator = self.encoding if abs(self.t) == 1 else Scaled(self.encoding, abs(self.t))
-        return WalkSequence(generator, self.degree, self.doubled, self._scale)
+        return WalkSequence(self.encoding, self._tau, self.degree, self.doubled, self._scale)
 
     @property
     def _tau(self) -> Any:

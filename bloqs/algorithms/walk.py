@@ -79,9 +79,9 @@ class DoubledTurn(Routine):
 
 @frozen(cache_hash=True)
 class WalkSequence(Routine):
-    """`scale` exp(-i H), up to the Jacobi-Anger tail, in the block where signal and ancilla are 0.
+    """`scale` exp(-i `tau` H), up to the Jacobi-Anger tail, where signal and ancilla are 0.
 
-    H is the matrix of the self-inverse `generator` U, and the walk is W = (2 |0><0| - I) U. Plain
+    H is the block of the self-inverse `generator` U, and the walk is W = (2 |0><0| - I) U. Plain
     GQSP alternates controlled W and W†: `2 order` uses of U, with one rotation for each. The
     `doubled` form merges two of those layers into one uncontrolled step with three rotations, so it
     needs `order + 2` uses, and an even order.
@@ -90,6 +90,7 @@ class WalkSequence(Routine):
     """
 
     generator: Encoding
+    tau: Any
     order: Size
     doubled: bool
     scale: Any
@@ -108,7 +109,7 @@ class WalkSequence(Routine):
         c.undo(entry)
 
     def _plain(self, c: Tape, signal: Wire, system: Wire, ancilla: Wire) -> None:
-        angles = c.data(lambda: 2 * _gqsp_angles(self.generator.alpha, self.order, self.scale))
+        angles = c.data(lambda: 2 * _gqsp_angles(self.tau, self.order, self.scale))
         c.rotate("y", angles[0], signal)
         for j in c.range(self.order):
             self._query(c, system, ancilla, when=signal)
@@ -122,7 +123,7 @@ class WalkSequence(Routine):
 
     def _doubled(self, c: Tape, signal: Wire, system: Wire, ancilla: Wire) -> None:
         size = self.generator.ancilla_bitsize
-        angles = c.data(lambda: _doubled_angles(self.generator.alpha, self.order, self.scale))
+        angles = c.data(lambda: _doubled_angles(self.tau, self.order, self.scale))
 
         def turn(j: int, *, reflects: bool) -> None:
             layer = None if c.counting else tuple(angles[0][j].tolist())

@@ -108,7 +108,7 @@ OTHERS = [
     *(PlainTurn(2, 0.1), DoubledTurn(2, True, (0.1, 0.2, 0.3)), ProjectorPhase(2, (0.3,))),
     DoubledTurn(1, False, (0.3, 0.4, 0.5)),
     Transformation(oracle(GENERAL), Projection(Window(4, 0.3)), RHS),
-    *(WalkSequence(oracle(HERMITIAN), 4, doubled, 0.9) for doubled in (False, True)),
+    *(WalkSequence(oracle(HERMITIAN), 1.5, 4, doubled, 0.9) for doubled in (False, True)),
 ]
 
 

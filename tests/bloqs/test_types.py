@@ -22,7 +22,7 @@ matrix = MatrixOracle.black_box(sympy.Symbol("n"))
 simulation = HamiltonianSimulation(Unitary(Hadamard()), t=sympy.Symbol("t"), precision=1e-6)
 HamiltonianSimulation(matrix, t=1, order=4).ancilla_bitsize
 HamiltonianSimulation(matrix, t=1, order="4")  # wrong
-WalkSequence(matrix, "4", True, 0.9)  # wrong
+WalkSequence(matrix, 1.5, "4", True, 0.9)  # wrong
 HamiltonianSimulation(Hadamard(), t=1, precision=0.1)  # wrong
 AmplitudeAmplification(matrix, rounds=2.5)  # wrong
 simulation.ancila_bitsize  # wrong

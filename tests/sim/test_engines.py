@@ -121,7 +121,8 @@ def test_hamiltonian_simulation_at_tau_100(doubled, per_degree):
         matrix, n_p=2, n_q=1, mu_max=95 / matrix.alpha, nu_max=4.5, time=1
     )
     order = jacobi_anger_order(generator.alpha, 1e-6)
-    exported = Exporter().export(WalkSequence(generator, order, doubled, 0.99), ["system"])
+    walk = WalkSequence(generator, generator.alpha, order, doubled, 0.99)
+    exported = Exporter().export(walk, ["system"])
     qubits = exported.registers["system"]
     rest = [qubit for qubit in exported.qubits if qubit not in qubits]
     start = cirq.Circuit(cirq.ry(0.5 + i).on(qubit) for i, qubit in enumerate(qubits))
