@@ -21,7 +21,7 @@ from duhamel.bloqs.readouts.stages import CircuitInputs, answer_stages
 from duhamel.bloqs.stage import Stage
 from duhamel.model.evolution.horizon import Horizon
 from duhamel.model.norm_search.strategy import Strategy
-from duhamel.model.phases import ANGLE_ERROR
+from duhamel.model.phases.accuracy import ANGLE_ERROR
 from duhamel.model.planning.bounds import Access, Bounds
 from duhamel.model.planning.cases import PlannedRange
 from duhamel.model.planning.plan import Plan

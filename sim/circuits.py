@@ -21,7 +21,7 @@ from duhamel.model.errors import missing_extra
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.norm_search.path import PathStep
 from duhamel.model.norm_search.votes import PROBE_BUDGET
-from duhamel.model.phases import MAX_DEGREE, SECONDS_PER_DEGREE
+from duhamel.model.phases.accuracy import MAX_DEGREE, SECONDS_PER_DEGREE
 from duhamel.model.planning.plan import Plan
 from duhamel.model.queries import QueryPair
 from duhamel.model.readouts.steps import ReadoutStep, StepVariant

@@ -9,7 +9,7 @@ from duhamel.estimators.hardware.factories import CULTIVATED
 from duhamel.estimators.hardware.schedules import ReactionLimited
 from duhamel.estimators.logical import NO_LOOKUPS
 from duhamel.estimators.setup import Setup
-from duhamel.model.phases import MAX_DEGREE
+from duhamel.model.phases.accuracy import MAX_DEGREE
 from duhamel.model.planners import SOLVERS, make_plan
 from duhamel.model.planning.plan import Plan
 from duhamel.model.planning.settings import Settings

@@ -11,7 +11,7 @@ from duhamel.estimators.choice.candidates import Candidates
 from duhamel.estimators.choice.pricing import Priced
 from duhamel.estimators.setup import Setup
 from duhamel.model.errors import InapplicableError
-from duhamel.model.phases import MAX_DEGREE
+from duhamel.model.phases.accuracy import MAX_DEGREE
 from duhamel.model.readouts.table import READOUTS
 from duhamel.problems.answers import AnswerSize, answer_scales, answer_sizes
 from duhamel.problems.kind import Kind

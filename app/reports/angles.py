@@ -15,8 +15,8 @@ from duhamel.bloqs.algorithms.qsvt import Transformation, phases_of
 from duhamel.bloqs.algorithms.walk import WalkSequence
 from duhamel.model.errors import DuhamelError
 from duhamel.model.maths.chebyshev import chebyshev_coefficients
-from duhamel.model.phases import gqsp_angles
 from duhamel.model.phases.accuracy import check_degree
+from duhamel.model.phases.gqsp import gqsp_angles
 from duhamel.record import record
 
 Sequences = Iterator[dict[str, Any]]

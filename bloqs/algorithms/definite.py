@@ -19,8 +19,8 @@ from duhamel.bloqs.primitives.share import write_share
 from duhamel.model.attempts.evolution import RootEvolution
 from duhamel.model.attempts.inversion import EdgeInversion
 from duhamel.model.attempts.transport import EdgeDecay
-from duhamel.model.phases import qsvt_phases
 from duhamel.model.phases.accuracy import check_degree
+from duhamel.model.phases.qsvt import qsvt_phases
 
 
 @frozen(cache_hash=True)

@@ -17,8 +17,8 @@ from duhamel.bloqs.algorithms.preconditioner import Preconditioned
 from duhamel.model.attempts.inversion import Inversion
 from duhamel.model.attempts.reflection import Projection, Reflection
 from duhamel.model.maths.chebyshev import chebyshev_coefficients
-from duhamel.model.phases import qsvt_phases
 from duhamel.model.phases.accuracy import check_degree
+from duhamel.model.phases.qsvt import qsvt_phases
 
 Polynomial = Inversion | Projection | Reflection
 

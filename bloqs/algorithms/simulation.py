@@ -16,7 +16,8 @@ from duhamel.bloqs.algorithms.walk import WalkSequence
 from duhamel.model.errors import DuhamelError
 from duhamel.model.formulas.closed_form import order_formula
 from duhamel.model.maths.chebyshev import HEADROOM
-from duhamel.model.phases import jacobi_anger_order, jacobi_anger_tail, phase_error
+from duhamel.model.phases.accuracy import phase_error
+from duhamel.model.phases.jacobi_anger import jacobi_anger_order, jacobi_anger_tail
 
 #: The range of `precision` over which a test holds `order_formula` above the exact order.
 PRECISION_RANGE = (1e-40, 0.5)

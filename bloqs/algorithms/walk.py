@@ -14,7 +14,7 @@ from duhamel.bloqs._framework.block import Encoding
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
 from duhamel.bloqs.algorithms.mixture import Mixture, TurnInMixture
-from duhamel.model.phases import doubled_angles, gqsp_angles
+from duhamel.model.phases.gqsp import doubled_angles, gqsp_angles
 
 _doubled_angles = functools.lru_cache(maxsize=4)(doubled_angles)
 _gqsp_angles = functools.lru_cache(maxsize=4)(gqsp_angles)

@@ -18,7 +18,7 @@ from duhamel.bloqs._framework.tape import Qubit, Tape, Wire
 from duhamel.bloqs.primitives.bits import Bits
 from duhamel.bloqs.primitives.lookups import TreeFlip, TreeStep
 from duhamel.bloqs.primitives.uniform import write_phase
-from duhamel.model.phases import ANGLE_ERROR
+from duhamel.model.phases.accuracy import ANGLE_ERROR
 
 #: Angles this close may be one angle that was rounded in different ways.
 _SAME_ANGLE = 2.0**-47

@@ -3,7 +3,7 @@
 from duhamel.model.attempts.evolution import Evolution
 from duhamel.model.maths.chebyshev import HEADROOM
 from duhamel.model.maths.profile import Profile
-from duhamel.model.phases import jacobi_anger_order, jacobi_anger_tail
+from duhamel.model.phases.jacobi_anger import jacobi_anger_order, jacobi_anger_tail
 from duhamel.model.planners.conditioning import Conditioned
 from duhamel.model.planning.plan import ROUNDING_MARGIN, BoundedAttempt
 from duhamel.model.planning.request import Request

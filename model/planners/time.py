@@ -11,7 +11,7 @@ from duhamel.model.evolution.horizon import Horizon
 from duhamel.model.evolution.kernels import Kernel, NoKernel, PaperKernel, TunedKernel
 from duhamel.model.evolution.semidefinite import GaussianKernel, least_degree, series_error
 from duhamel.model.maths.chebyshev import HEADROOM
-from duhamel.model.phases import jacobi_anger_order, jacobi_anger_tail
+from duhamel.model.phases.jacobi_anger import jacobi_anger_order, jacobi_anger_tail
 from duhamel.model.planners.grids import cheapest, least
 from duhamel.model.planning.plan import BoundedAttempt, Plan, algorithm_budget, complete
 from duhamel.model.planning.request import Request

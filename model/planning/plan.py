@@ -9,7 +9,7 @@ from duhamel.model.attempts.attempt import Attempt
 from duhamel.model.attempts.reflection import Projection
 from duhamel.model.maths.amplification import Schedule, best_schedule
 from duhamel.model.maths.chebyshev import HEADROOM, Window
-from duhamel.model.phases import phase_error
+from duhamel.model.phases.accuracy import phase_error
 from duhamel.model.planning.request import Request
 from duhamel.model.queries import QueryPair
 

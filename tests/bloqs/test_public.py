@@ -48,7 +48,7 @@ from duhamel.bloqs import (
 )
 from duhamel.bloqs.algorithms.simulation import PRECISION_RANGE
 from duhamel.model.maths.kernel import to_nodes
-from duhamel.model.phases import jacobi_anger_order
+from duhamel.model.phases.jacobi_anger import jacobi_anger_order
 from support import block, unitary
 
 H, X, Z = (

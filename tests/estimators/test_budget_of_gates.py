@@ -10,7 +10,9 @@ import duhamel
 from duhamel import Problem
 from duhamel.bloqs._framework.counts import count
 from duhamel.model.maths.chebyshev import chebyshev_coefficients
-from duhamel.model.phases import ANGLE_ERROR, doubled_angles, gqsp_angles, qsvt_phases
+from duhamel.model.phases.accuracy import ANGLE_ERROR
+from duhamel.model.phases.gqsp import doubled_angles, gqsp_angles
+from duhamel.model.phases.qsvt import qsvt_phases
 from duhamel.model.planners import SOLVERS, make_plan
 from duhamel.model.planning.settings import Settings
 from duhamel.model.planning.told import told_request

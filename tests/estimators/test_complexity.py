@@ -22,7 +22,7 @@ from duhamel.model.formulas.inputs import INPUTS, on_arrays, step_values
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.maths.chebyshev import HEADROOM
 from duhamel.model.norm_search.strategy import Strategy
-from duhamel.model.phases import jacobi_anger_tail
+from duhamel.model.phases.jacobi_anger import jacobi_anger_tail
 from duhamel.model.planners import SOLVERS, make_plan
 from duhamel.model.planning.plan import ANGLE_SHARE, algorithm_budget, imperfection
 from duhamel.model.planning.request import Request

@@ -15,7 +15,7 @@ from duhamel.model.formulas.inputs import step_values
 from duhamel.model.maths.amplification import Schedule
 from duhamel.model.maths.edge_polynomial import EdgePolynomial
 from duhamel.model.maths.root_profile import Root, RootWeights, norm_in_closed_form, weight_norm
-from duhamel.model.phases import jacobi_anger_tail
+from duhamel.model.phases.jacobi_anger import jacobi_anger_tail
 from duhamel.model.planners.definite import plan_definite_qsvt, plan_definite_tuned
 from duhamel.model.planning.plan import algorithm_budget
 from duhamel.model.planning.request import Request

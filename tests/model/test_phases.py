@@ -15,16 +15,11 @@ from duhamel.model.attempts.inversion import Inversion
 from duhamel.model.attempts.reflection import Projection, Reflection
 from duhamel.model.errors import DuhamelError
 from duhamel.model.maths.chebyshev import Window, chebyshev_coefficients
-from duhamel.model.phases import (
-    MAX_DEGREE,
-    doubled_angles,
-    gqsp_angles,
-    jacobi_anger_order,
-    jacobi_anger_tail,
-    nlft,
-    phase_error,
-    qsvt_phases,
-)
+from duhamel.model.phases import nlft
+from duhamel.model.phases.accuracy import MAX_DEGREE, phase_error
+from duhamel.model.phases.gqsp import doubled_angles, gqsp_angles
+from duhamel.model.phases.jacobi_anger import jacobi_anger_order, jacobi_anger_tail
+from duhamel.model.phases.qsvt import qsvt_phases
 
 PEAK = 1 - 2**-10
 THETA = np.random.default_rng(0).uniform(0, 2 * np.pi, 41).astype(np.longdouble)

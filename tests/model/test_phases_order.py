@@ -8,8 +8,7 @@ import pytest
 from scipy.special import airy, jv
 
 from duhamel.model.errors import DuhamelError
-from duhamel.model.phases import jacobi_anger_order, jacobi_anger_tail
-from duhamel.model.phases.jacobi_anger import bessel_series
+from duhamel.model.phases.jacobi_anger import bessel_series, jacobi_anger_order, jacobi_anger_tail
 
 
 def sample(count, *, max_tau, min_tau=1e-3):

@@ -12,7 +12,7 @@ from duhamel.bloqs.algorithms.oracles import MatrixOracle
 from duhamel.bloqs.algorithms.walk import WalkSequence
 from duhamel.model.linalg.system import LinearSystem
 from duhamel.model.maths import kernel
-from duhamel.model.phases import jacobi_anger_order, jacobi_anger_tail
+from duhamel.model.phases.jacobi_anger import jacobi_anger_order, jacobi_anger_tail
 from duhamel.model.planning.settings import Settings
 from duhamel.sim.export import Exporter, count_queries
 from duhamel.sim.measurement import state_distance
