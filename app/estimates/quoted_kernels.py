@@ -44,7 +44,7 @@ def quoted_kernels(plan: Plan) -> tuple[Quoted, ...]:
 
     def queries(shapes: Iterable[tuple[float, float]]) -> float:
         kernels = (_QuotedKernel(radius, weight=weight, error=error) for radius, weight in shapes)
-        plans = (simulated("", request, replace(attempt, kernel=kernel)) for kernel in kernels)
+        plans = (simulated(request, replace(attempt, kernel=kernel)) for kernel in kernels)
         return min(each.queries(*each.expected_runs()).A for each in plans)
 
     return (

@@ -38,7 +38,7 @@ def plan_definite_qsvt(request: Request) -> Plan:
         gain, ripple = HEADROOM / attempt.peak, polynomial.ripple
         amplitude = gain * system.xi_low * (1 - ripple), gain * system.xi_high * (1 + ripple)
         bounded = BoundedAttempt(attempt, amplitude, {"polynomial": ripple}, system.kappa)
-        return complete("qsvt", request, bounded, filtered=False)
+        return complete(request, bounded)
 
     return cheapest(make, _FLATNESS, _STRIDES)
 
@@ -59,7 +59,7 @@ def plan_definite_tuned(request: Request) -> Plan:
         profile = RootProfile(*p, shift, *q, coupling, weights, norm)
         bounded = evolve(request, system, profile, target=budget, reserve=part)
         attempt = RootEvolution(**vars(bounded.attempt), floor=request.floor)
-        return complete("tuned", request, bounded._replace(attempt=attempt), filtered=False)
+        return complete(request, bounded._replace(attempt=attempt))
 
     return with_exact_weights(cheapest(make, *q_choices(rooted)), tuned_options)
 

@@ -50,7 +50,7 @@ def plan_paper(request: Request) -> Plan:
         length, n_q = _q_register(request, absolute)
         profile = PaperProfile.of(r=r, time=time, mu_max=mu_max, n_p=n_p, length=length, n_q=n_q)
         bounded = evolve(request, system, profile, target=budget, reserve=third)
-        return complete("paper", request, bounded, filtered=False)
+        return complete(request, bounded)
 
     plan = cheapest(make, conditionings(request), ABSOLUTE_SHARES)
     return with_exact_weights(plan, paper_options)

@@ -17,6 +17,6 @@ def plan_qsvt(request: Request) -> Plan:
         gain, ripple = HEADROOM / attempt.peak, window.ripple
         amplitude = gain * system.xi_low * (1 - ripple), gain * system.xi_high * (1 + ripple)
         bounded = BoundedAttempt(attempt, amplitude, {"polynomial": ripple}, system.kappa)
-        return complete("qsvt", request, bounded, filtered=False)
+        return complete(request, bounded)
 
     return cheapest(make, conditionings(request))

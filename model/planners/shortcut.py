@@ -28,6 +28,6 @@ def plan_shortcut(request: Request) -> Plan:
         most = nearest if low == high else nearest + 2 * attempt.window.ripple
         errors = {"polynomial": attempt.error(high)}
         bounded = BoundedAttempt(attempt, (least, most), errors, request.kappa)
-        return complete("shortcut", request, bounded, filtered=coarse is not None)
+        return complete(request, bounded, filtered=coarse is not None)
 
     return cheapest(make, _COARSE_ERRORS, _GUESS_RATIOS)

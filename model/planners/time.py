@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from duhamel.model.attempts.attempt import Attempt
 from duhamel.model.attempts.transport import EdgeDecay, RootTransport, Transport
 from duhamel.model.errors import InapplicableError
 from duhamel.model.evolution.horizon import Horizon
@@ -32,7 +33,7 @@ def plan_paper_in_time(request: Request) -> Plan:
     def kernel(error: float, reach: float) -> Kernel:
         return PaperKernel.of(*_paper_shape(error), reach)
 
-    return _transport("paper", request, 1.0, kernel)
+    return _transport(request, 1.0, kernel)
 
 
 def plan_tuned_in_time(request: Request) -> Plan:
@@ -40,7 +41,7 @@ def plan_tuned_in_time(request: Request) -> Plan:
         def kernel(error: float, reach: float) -> Kernel:
             return TunedKernel.of(error, width * BEST_WIDTH * math.log(1 / error), reach)
 
-        return _transport("tuned", request, coupling, kernel)
+        return _transport(request, coupling, kernel)
 
     return cheapest(make, _WIDTHS, _COUPLINGS if _horizon(request).span.source else (0.0,))
 
@@ -50,7 +51,7 @@ def plan_root_in_time(request: Request) -> Plan:
     attempt = RootTransport(horizon, NoKernel(), 0.0, 0, True, 1.0, request.floor)
     error = kernel_error(request, attempt.loss)
     kernel = GaussianKernel.of(error, horizon.dissipation, horizon.span.source)
-    return simulated("tuned", request, replace(attempt, kernel=kernel))
+    return simulated(request, replace(attempt, kernel=kernel))
 
 
 def plan_qsvt_in_time(request: Request) -> Plan:
@@ -65,7 +66,7 @@ def plan_qsvt_in_time(request: Request) -> Plan:
     errors["polynomial"] = ripple * unit
     attempt = replace(attempt, degree=degree, scale=HEADROOM / (1 + 2 * ripple))
     loss = abs(attempt.restoration(1))
-    return _completed("qsvt", request, attempt, errors, (1 / loss, 1 / loss))
+    return _completed(request, attempt, errors, (1 / loss, 1 / loss))
 
 
 def _horizon(request: Request) -> Horizon:
@@ -73,15 +74,13 @@ def _horizon(request: Request) -> Horizon:
     return request.horizon
 
 
-def _transport(
-    solver: str, request: Request, coupling: float, kernel: Callable[[float, float], Kernel]
-) -> Plan:
+def _transport(request: Request, coupling: float, kernel: Callable[[float, float], Kernel]) -> Plan:
     """`kernel` takes the error that it may have, and the norm of L T."""
     horizon = _horizon(request)
     attempt = Transport(horizon, NoKernel(), coupling if horizon.span.source else 0.0, 0, True, 1.0)
     if reach := attempt.reach:
         attempt = replace(attempt, kernel=kernel(kernel_error(request, attempt.loss), reach))
-    return simulated(solver, request, attempt)
+    return simulated(request, attempt)
 
 
 def kernel_error(request: Request, loss: float) -> float:
@@ -91,7 +90,7 @@ def kernel_error(request: Request, loss: float) -> float:
     return 2 ** (math.floor(8 * math.log2(error)) / 8)
 
 
-def simulated(solver: str, request: Request, attempt: Transport) -> Plan:
+def simulated(request: Request, attempt: Transport) -> Plan:
     """Cut the series where its error fills the rest of the budget."""
     kernel, unit = attempt.kernel, attempt.loss / request.xi_low
     smallest, largest = kernel.norm_range()
@@ -105,7 +104,7 @@ def simulated(solver: str, request: Request, attempt: Transport) -> Plan:
     scale, doubled = HEADROOM / (1 + tail), request.simulation == "doubled"
     attempt = replace(attempt, order=order, doubled=doubled, scale=scale)
     gains = scale / (attempt.loss * largest), scale / (attempt.loss * smallest)
-    return _completed(solver, request, attempt, errors, gains)
+    return _completed(request, attempt, errors, gains)
 
 
 def _of_encoding(request: Request, slope: float) -> dict[str, float]:
@@ -121,16 +120,12 @@ def _of_encoding(request: Request, slope: float) -> dict[str, float]:
 
 
 def _completed(
-    solver: str,
-    request: Request,
-    attempt: Transport | EdgeDecay,
-    errors: dict[str, float],
-    gains: tuple[float, float],
+    request: Request, attempt: Attempt, errors: dict[str, float], gains: tuple[float, float]
 ) -> Plan:
     error = sum(errors.values())
     amplitude = gains[0] * request.xi_low * (1 - error), gains[1] * request.xi_high * (1 + error)
     bounded = BoundedAttempt(attempt, amplitude, errors, request.kappa)
-    return complete(solver, request, bounded, filtered=False)
+    return complete(request, bounded)
 
 
 @functools.lru_cache(maxsize=1024)

@@ -45,7 +45,7 @@ def plan_tuned(request: Request) -> Plan:
     budget = algorithm_budget(request)
 
     def make(*choices: Any) -> Plan:
-        return complete("tuned", request, _attempt(request, budget, *choices), filtered=False)
+        return complete(request, _attempt(request, budget, *choices))
 
     plan = cheapest(make, conditionings(request), *q_choices(request))
     return with_exact_weights(plan, tuned_options)
@@ -53,7 +53,7 @@ def plan_tuned(request: Request) -> Plan:
 
 def plan_filtered(request: Request) -> Plan:
     def make(coarse: float, *choices: Any) -> Plan:
-        return complete("filtered", request, _attempt(request, coarse, *choices), filtered=True)
+        return complete(request, _attempt(request, coarse, *choices), filtered=True)
 
     plan = cheapest(make, _COARSE_ERRORS, conditionings(request), *q_choices(request))
     return with_exact_weights(plan, tuned_options)

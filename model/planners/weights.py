@@ -73,7 +73,7 @@ def _replanned(plan: Plan[Evolution], profile: Profile) -> Plan | None:
     if sum(found.errors.values()) > target:
         return None
     found = found._replace(attempt=replace(plan.attempt, **vars(found.attempt)))
-    return complete(plan.solver, request, found, filtered=plan.filter is not None)
+    return complete(request, found, filtered=plan.filter is not None)
 
 
 def _nu_max(word: words.Word) -> float:

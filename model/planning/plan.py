@@ -76,6 +76,7 @@ class Plan(Generic[A]):
     """Everything that defines a solver's circuit but the oracles.
 
     Attributes:
+        solver: Its name, which `make_plan` fills in.
         amplitude: Bounds on one attempt's amplitude of success.
         attempt_errors: The terms of the attempt's error, before any filter.
         first_probability: The least probability that the amplified attempt succeeds.
@@ -231,7 +232,7 @@ class Plan(Generic[A]):
         return max(1, self.error_bound / self.request.eps) * max(1, unbounded)
 
 
-def complete(solver: str, request: Request, bounded: BoundedAttempt, *, filtered: bool) -> Plan:
+def complete(request: Request, bounded: BoundedAttempt, *, filtered: bool = False) -> Plan:
     """Amplify an attempt and, if asked, filter its output down to the target."""
     # Computed phases may move the attempt's successful branch by this part of its length.
     drift = ANGLE_SHARE * request.eps
@@ -243,7 +244,7 @@ def complete(solver: str, request: Request, bounded: BoundedAttempt, *, filtered
         schedule = best_schedule(min(low, MAX_AMPLITUDE), high, rounds)
     first = schedule.guarantee(low, high) * imperfection(request.eps)
     attempt, _, errors, kappa = bounded
-    plan = Plan(solver, request, attempt, kappa, (low, high), errors, schedule, first)
+    plan = Plan("", request, attempt, kappa, (low, high), errors, schedule, first)
     if not filtered:
         return plan
     sine = min(sum(errors.values()), 1)

@@ -77,7 +77,7 @@ def plan_series(request):
     attempt = Series(terms, math.sqrt(terms))
     amplitude = request.xi_low * (1 - error) / attempt.peak, request.xi_high / attempt.peak
     bounded = BoundedAttempt(attempt, amplitude, {"series": error}, request.kappa)
-    return complete("series", request, bounded, filtered=False)
+    return complete(request, bounded)
 
 
 def series_formulas(d):
