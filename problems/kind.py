@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Self
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from duhamel.bloqs.encodings.sources import Encodings
 from duhamel.model.errors import DuhamelError, InapplicableError
 from duhamel.model.linalg.least_squares import any_system
 from duhamel.model.linalg.system import LeastSquares, LinearSystem
@@ -24,7 +25,6 @@ from duhamel.problems.evolution.start import Start
 
 if TYPE_CHECKING:
     from duhamel.bloqs._framework.routine import Routine
-    from duhamel.bloqs.encodings.choose import Encodings
 
 USE_BEST = "Use --reformulate best, which takes only what applies."
 
@@ -108,7 +108,7 @@ class Kind(abc.ABC):
         return True
 
     @abc.abstractmethod
-    def encodings(self) -> "Encodings":
+    def encodings(self) -> Encodings:
         """The block encodings of A to choose from, by name."""
 
     def preparation(self) -> "Routine":

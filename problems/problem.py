@@ -5,8 +5,9 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
+from duhamel.bloqs.encodings.sources import Encodings
 from duhamel.model.checks import in_range, one_of, whole
 from duhamel.model.errors import DuhamelError
 from duhamel.model.linalg.arrays import clean_matrix
@@ -26,9 +27,6 @@ from duhamel.problems.kinds.volumes import FiniteVolumes, evolve_equation
 from duhamel.problems.measuring import any_matrix, invertible_matrix, rounding_warning
 from duhamel.problems.pde.equation import KEYS, Equation, numeric_keys, varied_keys
 from duhamel.problems.pde.files import is_equation_file, read_equation
-
-if TYPE_CHECKING:
-    from duhamel.bloqs.encodings.choose import Encodings
 
 #: With b outside the range, the least alpha_A xi that a problem given by its bounds may have.
 _LEAST_XI = 1e-15
@@ -356,7 +354,7 @@ class Problem:
         """The assumptions made, one sentence each."""
         return *self.source_notes, *self.kind.notes
 
-    def encodings(self) -> "Encodings":
+    def encodings(self) -> Encodings:
         """The block encodings of A, which `duhamel.bloqs.MatrixOracle.from_matrix` takes."""
         return self.kind.encodings()
 

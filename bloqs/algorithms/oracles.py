@@ -18,8 +18,9 @@ from duhamel.bloqs._framework.block import Encoding, LikeInner
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs._framework.routine import OnTarget, Routine
 from duhamel.bloqs._framework.tape import Tape, Wire
-from duhamel.bloqs.encodings.choose import Encodings, cheapest_encoding
+from duhamel.bloqs.encodings.choose import cheapest_encoding
 from duhamel.bloqs.encodings.rhs import prepare_rhs
+from duhamel.bloqs.encodings.sources import Encodings
 from duhamel.bloqs.encodings.stored import matrix_encodings
 from duhamel.model.errors import DuhamelError, SingularError
 from duhamel.model.linalg.arrays import clean_matrix, clean_rhs

@@ -1,19 +1,18 @@
-"""The encodings that a matrix offers, and the choice of one where no solver is at hand.
+"""The choice of an encoding where no solver is at hand.
 
 An estimate does not use this choice for A: it costs every encoding inside the whole circuit.
 """
 
 import functools
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
 
 from duhamel.bloqs._framework.block import Encoding
 from duhamel.bloqs._framework.counts import count
 from duhamel.bloqs._framework.routine import Routine
+from duhamel.bloqs.encodings.sources import Encodings, EncodingSource, named
 from duhamel.bloqs.primitives.bits import Precision
 from duhamel.bloqs.primitives.precision import TRIAL_BITS, with_bits
 from duhamel.bloqs.primitives.qrom import TYPICAL_TOFFOLI_STEPS
-from duhamel.model.errors import InapplicableError, attempted
+from duhamel.model.errors import attempted
 
 # Typical values, for when the circuit around an oracle is not yet known.
 #: Fifty T gates, which synthesise a rotation to about 1e-13.
@@ -25,33 +24,6 @@ QUBITS_BESIDE_ANCILLAS = 3 * TRIAL_BITS
 #: Scores this close are tied, so that rounding does not decide.
 TIE = 1e-6
 _NARROW = Precision(TRIAL_BITS)
-
-
-class EncodingSource(NamedTuple):
-    """A way to encode a matrix.
-
-    Attributes:
-        build: Returns the encoding, or raises an `InapplicableError` that says why there is none.
-        stand_in: For an encoding that is slow to build, returns a quick one that costs no more.
-            It can only be counted. If it loses, the real one need not be built.
-    """
-
-    build: Callable[[], Encoding]
-    stand_in: Callable[[], Encoding] | None = None
-
-
-#: By name. A tie goes to the first.
-Encodings = Mapping[str, EncodingSource]
-
-
-def named(encodings: Encodings, name: str | None) -> Encodings:
-    """The one encoding of this name, or all of them for None."""
-    if name is None:
-        return encodings
-    if name not in encodings:
-        remedy = f"Choose from {', '.join(encodings)}" if len(encodings) > 1 else "Leave it out"
-        raise InapplicableError(f"This problem has no encoding {name!r}. {remedy}.")
-    return {name: encodings[name]}
 
 
 def cheapest_encoding(encodings: Encodings, name: str | None = None) -> Encoding:

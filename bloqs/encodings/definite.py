@@ -8,9 +8,9 @@ from attrs import frozen
 
 from duhamel.bloqs._framework.block import Encoding, LikeInner
 from duhamel.bloqs.encodings.banded import banded_encoding
-from duhamel.bloqs.encodings.choose import Encodings, EncodingSource
 from duhamel.bloqs.encodings.dense import DenseEncoding
 from duhamel.bloqs.encodings.entries import Entries
+from duhamel.bloqs.encodings.sources import Encodings, EncodingSource
 from duhamel.bloqs.encodings.sparse import weighted_encoding
 from duhamel.model.errors import InapplicableError
 from duhamel.model.linalg.definiteness import DENSE_ROWS, Discs

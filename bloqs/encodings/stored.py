@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from duhamel.bloqs._framework.block import Encoding
 from duhamel.bloqs.encodings.banded import banded_encoding
-from duhamel.bloqs.encodings.choose import Encodings, EncodingSource
 from duhamel.bloqs.encodings.dense import dense_encoding
 from duhamel.bloqs.encodings.pauli import pauli_encoding
+from duhamel.bloqs.encodings.sources import Encodings, EncodingSource
 from duhamel.bloqs.encodings.sparse import sparse_encoding
 from duhamel.bloqs.encodings.stand_ins import banded_stand_in, sparse_stand_in
 from duhamel.model.errors import InapplicableError

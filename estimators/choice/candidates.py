@@ -8,7 +8,7 @@ import functools
 from collections.abc import Sequence
 from dataclasses import replace
 
-from duhamel.bloqs.encodings.choose import EncodingSource, named
+from duhamel.bloqs.encodings.sources import EncodingSource, named
 from duhamel.estimators.choice.lazy import Lazy, Steps, greatest, least
 from duhamel.estimators.choice.lower_bounds import least_bits, least_rank
 from duhamel.estimators.choice.measure import Measure, Rank

@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from duhamel.bloqs.encodings.sources import Encodings
 from duhamel.model.errors import DuhamelError, InapplicableError
 from duhamel.model.evolution.horizon import Span
 from duhamel.model.evolution.propagation import Dissipation, EvolvedSystem
@@ -22,7 +23,6 @@ from duhamel.problems.kind import Evolution, Kind
 
 if TYPE_CHECKING:
     from duhamel.bloqs._framework.routine import Routine
-    from duhamel.bloqs.encodings.choose import Encodings
 
 #: The bound on the inverse of an operator that is not asked to have one.
 NO_INVERSE = 1e300
@@ -163,7 +163,7 @@ class Evolving(Kind):
     def unpriced(self) -> tuple[str, ...]:
         return self.operator.unpriced
 
-    def encodings(self) -> "Encodings":
+    def encodings(self) -> Encodings:
         if not self.is_affordable:
             raise InapplicableError(
                 f"A is not dissipative: its Hermitian part may reach {self.dissipation.least:.4g}. "
@@ -275,7 +275,7 @@ class AwaitingTime(Kind):
         sizes = {"dimension": dimension, "n_qubits": qubits_for(dimension)}
         return cls(bounds=Bounds(**sizes, hermitian=False, inverse_norm=1), reason=reason)  # type: ignore[arg-type]
 
-    def encodings(self) -> "Encodings":
+    def encodings(self) -> Encodings:
         raise DuhamelError(self.reason)
 
 

@@ -9,6 +9,7 @@ import scipy.linalg
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from duhamel.bloqs.encodings.sources import Encodings, EncodingSource
 from duhamel.model.errors import DuhamelError, InapplicableError
 from duhamel.model.evolution.propagation import DENSE_ROWS, dissipation_of, hermitian_parts
 from duhamel.model.linalg.certificates import norm_bound
@@ -26,7 +27,6 @@ from duhamel.problems.reformulations.definite import QUICK_ENTRIES
 
 if TYPE_CHECKING:
     from duhamel.bloqs._framework.block import Encoding
-    from duhamel.bloqs.encodings.choose import Encodings
 
 #: The share of eps that dropping an H which is only rounding noise may take.
 _TIDYING_SHARE = 0.01
@@ -45,8 +45,7 @@ class StoredOperator(Kind):
     dissipative: Matrix | None
     oscillating: Matrix | None
 
-    def encodings(self) -> "Encodings":
-        from duhamel.bloqs.encodings.choose import EncodingSource
+    def encodings(self) -> Encodings:
         from duhamel.bloqs.encodings.definite import definite_encodings
         from duhamel.bloqs.encodings.stored import BUILDERS, matrix_encodings
 

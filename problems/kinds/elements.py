@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from duhamel.bloqs.encodings.sources import Encodings, EncodingSource
 from duhamel.model.checks import whole
 from duhamel.model.linalg.system import LeastSquares
 from duhamel.model.maths.mesh import Mesh
@@ -19,7 +20,6 @@ from duhamel.problems.kind import Kind
 
 if TYPE_CHECKING:
     from duhamel.bloqs._framework.routine import Routine
-    from duhamel.bloqs.encodings.choose import Encodings
 
 MAX_DIM = 3
 MAX_LEVELS = 30
@@ -132,8 +132,7 @@ class FiniteElements(Kind):
         )
         return cls(bounds=bounds, notes=notes, least_squares=grid.description, grid=grid)
 
-    def encodings(self) -> "Encodings":
-        from duhamel.bloqs.encodings.choose import EncodingSource
+    def encodings(self) -> Encodings:
         from duhamel.bloqs.encodings.elements import ElementEncoding
 
         return {"elements": EncodingSource(lambda: ElementEncoding(self.grid))}

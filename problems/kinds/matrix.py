@@ -10,6 +10,7 @@ import scipy.linalg
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from duhamel.bloqs.encodings.sources import Encodings
 from duhamel.model.linalg.arrays import clean_matrix
 from duhamel.model.linalg.equilibration import ScaledSystem, Scaling
 from duhamel.model.linalg.least_squares import any_system, rank_threshold_for, truncation_matters
@@ -24,7 +25,6 @@ from duhamel.problems.reformulations import definite
 
 if TYPE_CHECKING:
     from duhamel.bloqs._framework.routine import Routine
-    from duhamel.bloqs.encodings.choose import Encodings
 
 #: The share of eps that tidying A or b may take, as by making A exactly Hermitian.
 TIDYING_SHARE = 0.05
@@ -65,7 +65,7 @@ class StoredMatrix(Kind):
         done = Reformulation("scale", scaling.description, None, scaling.operations)
         return cls.of(system, squares, given=given, scaling=scaling, reformulation=done)
 
-    def encodings(self) -> "Encodings":
+    def encodings(self) -> Encodings:
         from duhamel.bloqs.encodings.definite import definite_encodings
         from duhamel.bloqs.encodings.stored import matrix_encodings
 

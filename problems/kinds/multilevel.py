@@ -3,12 +3,13 @@
 import functools
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from duhamel.bloqs.encodings.sources import Encodings, EncodingSource
 from duhamel.model.errors import DuhamelError
 from duhamel.model.maths.box import index_bits, refined
 from duhamel.problems.classical.krylov import ClassicalCost
@@ -16,9 +17,6 @@ from duhamel.problems.kinds.elements import MAX_LEVELS, FiniteElements
 from duhamel.problems.pde import coarse
 from duhamel.problems.pde.classical import classical_cost
 from duhamel.problems.pde.equation import Equation
-
-if TYPE_CHECKING:
-    from duhamel.bloqs.encodings.choose import Encodings
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,8 +48,7 @@ class Multilevel(FiniteElements):
         source = float(equation.source.item())
         return cls(bounds=bounds, notes=notes, equation=equation, source=source, **known)  # type: ignore[arg-type]
 
-    def encodings(self) -> "Encodings":
-        from duhamel.bloqs.encodings.choose import EncodingSource
+    def encodings(self) -> Encodings:
         from duhamel.bloqs.encodings.elements import weighted_elements
 
         weights = np.sqrt(self.equation.diffusion)

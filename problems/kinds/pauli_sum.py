@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
+from duhamel.bloqs.encodings.sources import Encodings, EncodingSource
 from duhamel.model.checks import in_range
 from duhamel.model.errors import DuhamelError
 from duhamel.model.evolution.propagation import Dissipation
@@ -21,9 +22,6 @@ from duhamel.problems.kind import Kind
 from duhamel.problems.kinds.matrix import StoredMatrix
 from duhamel.problems.kinds.stated import StatedKind, stated_bounds
 
-if TYPE_CHECKING:
-    from duhamel.bloqs.encodings.choose import Encodings
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SmallPauliSum(StoredMatrix):
@@ -31,7 +29,7 @@ class SmallPauliSum(StoredMatrix):
 
     paulis: PauliOperator
 
-    def encodings(self) -> "Encodings":
+    def encodings(self) -> Encodings:
         return super().encodings() if self.bounds.definite else _encodings(self.paulis)
 
 
@@ -41,7 +39,7 @@ class LargePauliSum(StatedKind):
 
     paulis: PauliOperator
 
-    def encodings(self) -> "Encodings":
+    def encodings(self) -> Encodings:
         return _encodings(self.paulis)
 
     def as_least_squares(self, threshold: float | None) -> Self:
@@ -111,8 +109,7 @@ def _large(paulis: PauliOperator, rhs: Any, inverse_norm: float | None) -> Large
     return LargePauliSum(bounds=bounds, notes=(note,), paulis=paulis)
 
 
-def _encodings(paulis: PauliOperator) -> "Encodings":
-    from duhamel.bloqs.encodings.choose import EncodingSource
+def _encodings(paulis: PauliOperator) -> Encodings:
     from duhamel.bloqs.encodings.pauli import pauli_sum_encoding
 
     return {"pauli": EncodingSource(lambda: pauli_sum_encoding(paulis))}

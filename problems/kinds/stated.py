@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import scipy.sparse as sp
 
+from duhamel.bloqs.encodings.sources import Encodings, EncodingSource
 from duhamel.model.checks import whole
 from duhamel.model.errors import DuhamelError, InapplicableError
 from duhamel.model.evolution.propagation import Dissipation, dissipation_of, hermitian_parts
@@ -18,7 +19,6 @@ from duhamel.problems.kind import Kind, not_hermitian
 
 if TYPE_CHECKING:
     from duhamel.bloqs._framework.routine import Routine
-    from duhamel.bloqs.encodings.choose import Encodings
 
 MAX_QUBITS = 10_000
 
@@ -70,9 +70,8 @@ class BlackBoxes(StatedKind):
     rhs_toffolis: int | None
     rhs_t: int | None
 
-    def encodings(self) -> "Encodings":
+    def encodings(self) -> Encodings:
         from duhamel.bloqs.algorithms.oracles import BlackBoxEncoding
-        from duhamel.bloqs.encodings.choose import EncodingSource
 
         sizes = self.bounds.n_qubits, self.oracle_ancillas
         gates = self.oracle_toffolis or 0, self.oracle_t or 0
@@ -130,9 +129,8 @@ class UserBloqs(StatedKind):
     rhs: Any
     contracted: bool = False
 
-    def encodings(self) -> "Encodings":
+    def encodings(self) -> Encodings:
         from duhamel.bloqs.adapters.foreign import adapt_encoding
-        from duhamel.bloqs.encodings.choose import EncodingSource
 
         hermitian = self.bounds.hermitian
         source = EncodingSource(lambda: adapt_encoding(self.encoding, self_inverse=hermitian))

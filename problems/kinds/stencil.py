@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 from numbers import Number
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
+from duhamel.bloqs.encodings.sources import Encodings, EncodingSource
 from duhamel.model.evolution.propagation import Dissipation
 from duhamel.model.planning.bounds import Bounds
 from duhamel.model.readouts.question import Question
@@ -20,9 +21,6 @@ from duhamel.problems.evolution.start import Start
 from duhamel.problems.kind import Kind, not_hermitian
 from duhamel.problems.kinds.stencil_bounds import Stencil
 from duhamel.problems.pde.coarse import spread
-
-if TYPE_CHECKING:
-    from duhamel.bloqs.encodings.choose import Encodings
 
 #: The finest line that stands for an axis in an evolution has 2^this points.
 _LINE_BITS = 8
@@ -50,8 +48,7 @@ class FiniteDifferences(Kind):
         )
         return cls(bounds=bounds, notes=grid.notes, grid=grid)
 
-    def encodings(self) -> "Encodings":
-        from duhamel.bloqs.encodings.choose import EncodingSource
+    def encodings(self) -> Encodings:
         from duhamel.bloqs.encodings.definite import EdgeEncoding
         from duhamel.bloqs.encodings.dyadic import AXES, DyadicStencil, DyadicSteps
         from duhamel.bloqs.encodings.stencil import MeanOfSteps, StencilEncoding

@@ -10,6 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from duhamel.bloqs.encodings.sources import Encodings, EncodingSource
 from duhamel.model.errors import DuhamelError, InapplicableError
 from duhamel.model.evolution.propagation import (
     DENSE_ROWS,
@@ -36,7 +37,6 @@ from duhamel.problems.pde.equation import Equation
 
 if TYPE_CHECKING:
     from duhamel.bloqs._framework.routine import Routine
-    from duhamel.bloqs.encodings.choose import Encodings
 
 #: A net source whose effect on x is bounded by this counts as rounding.
 _NEGLIGIBLE = 1e-18
@@ -70,8 +70,7 @@ class FiniteVolumes(Kind):
         measure = kind._measured if equation.dimension <= SVD_ROWS else kind._bounded
         return measure(inverse_norm)
 
-    def encodings(self) -> "Encodings":
-        from duhamel.bloqs.encodings.choose import EncodingSource
+    def encodings(self) -> Encodings:
         from duhamel.bloqs.encodings.volumes import definite_volume_encoding, volume_encoding
 
         terms = self.equation.axes, self.equation.diffusion, self.equation.reaction

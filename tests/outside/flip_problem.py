@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from attrs import frozen
 
 from duhamel.bloqs._framework.block import Encoding
-from duhamel.bloqs.encodings.choose import EncodingSource
+from duhamel.bloqs.encodings.sources import EncodingSource
 from duhamel.bloqs.primitives.uniform import PrepareBasisState
 from duhamel.model.planning.bounds import Bounds
 from duhamel.problems.examples import EXAMPLES
