@@ -51,6 +51,14 @@ def as_numbers(value: Any, name: str) -> np.ndarray:
         return array.astype(complex if array.dtype.kind == "c" else float, copy=False)
 
 
+def as_dense(array: Any, name: str) -> np.ndarray:
+    """`as_numbers` for an array that may be sparse, if all its entries are within the limits."""
+    if sp.issparse(array):
+        check_size(array.shape, math.prod(array.shape))
+        check_sparse(array, name)
+    return as_numbers(array.toarray() if sp.issparse(array) else array, name)
+
+
 def as_csr(array: Any, name: str) -> sp.csr_array:
     """A copy of a dense or sparse 2-D array, if it is well formed and within the limits."""
     if sp.issparse(array):
@@ -101,10 +109,7 @@ def clean_rhs(
         raise DuhamelError(f"{name} must be one row or one column, but has shape {array.shape}.")
     if (size := math.prod(array.shape)) != dimension:
         raise DuhamelError(f"{name} has {size:,} entries, but the matrix has {dimension:,} rows.")
-    if sp.issparse(value):
-        check_sparse(value, name)
-        array = as_numbers(value.toarray(), name)
-    rhs = array.flatten()
+    rhs = as_dense(array, name).flatten()
     if not np.isfinite(rhs).all():
         at = np.argmin(np.isfinite(rhs))
         raise DuhamelError(f"{name} is not finite: entry {at + 1} (counting from 1) is {rhs[at]}.")

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from duhamel.model.checks import whole
 from duhamel.model.errors import DuhamelError
-from duhamel.model.linalg.arrays import as_csr, as_numbers, check_size
-from duhamel.model.linalg.sparse_checks import check_sparse
+from duhamel.model.linalg.arrays import as_csr, as_dense, as_numbers
 from duhamel.model.planning.bounds import Bounds
 
 FORMS = "state, norm, mean, entry:I, overlap:FILE, observable:X, samples:N, vector"
@@ -114,7 +113,10 @@ def parse_readout(given: Any) -> Question:
         return Question(kind, kind)
     if isinstance(argument, str) and not argument:
         raise DuhamelError(f"Name a file after '{kind}:', or write just {kind} for a black box.")
-    return _overlaps(argument) if kind == "overlap" else parse_observable(argument)
+    if kind == "observable":
+        return parse_observable(argument)
+    # `Question.for_system` decides what an array of several columns means.
+    return _overlap(as_dense(argument, "The vector c").copy())
 
 
 def split_readout(given: Any) -> tuple[str, Any]:
@@ -167,15 +169,6 @@ def _numbered(kind: str, argument: Any) -> Question:
         return Question(kind, f"entry:{argument}", argument)  # It may be beyond a float's range.
     number = whole(f"The {name} of {'the entry' if kind == 'entry' else kind}", argument, low, high)
     return Question(kind, f"{kind}:{number}", number)
-
-
-def _overlaps(given: Any) -> Question:
-    """From a vector c, or from an array whose meaning `Question.for_system` decides."""
-    if sp.issparse(given):
-        check_size(given.shape, int(np.prod(given.shape, dtype=float)))
-        check_sparse(given, "The vector c")
-        given = given.toarray()
-    return _overlap(np.array(as_numbers(given, "The vector c")))
 
 
 def _overlap(vector: NDArray) -> Question:

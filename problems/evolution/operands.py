@@ -3,8 +3,6 @@
 import os
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from duhamel.model.readouts.question import IN_MEMORY
 
 
@@ -35,7 +33,6 @@ def read_operand(given: Any, unknowns: Any, *, field: bool) -> Operand:
 
     if field:
         array, digest = read_array(given)
-        dense = array if isinstance(array, np.ndarray) else array.toarray()
-        return Operand(dense, os.fspath(given), digest)
+        return Operand(array, os.fspath(given), digest)
     vector = read_vector(given, unknowns)
     return Operand(vector.entries, os.fspath(given), vector.sha256, vector.notes)

@@ -5,8 +5,6 @@ import os
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from duhamel.model.errors import DuhamelError
 from duhamel.model.text_files import read_toml
 from duhamel.problems.pde.equation import FIELDS, complex_in
@@ -27,10 +25,9 @@ def read_equation(path: str | os.PathLike) -> tuple[dict[str, Any], dict[str, st
     hashes = {"file": hashlib.sha256(data).hexdigest()}
     for key, file in _field_files(path, keys).items():
         try:
-            array, hashes[key] = read_array(file)
+            keys[key], hashes[key] = read_array(file)
         except DuhamelError as error:
             raise DuhamelError(f"{key}: {error}") from None
-        keys[key] = array if isinstance(array, np.ndarray) else array.toarray()
     return keys, hashes
 
 

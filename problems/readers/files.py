@@ -17,6 +17,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from duhamel.model.errors import DuhamelError
+from duhamel.model.linalg.arrays import as_dense
 from duhamel.problems.readers import entries
 from duhamel.problems.readers.early_limits import read_limited
 from duhamel.problems.readers.formats import FORMATS
@@ -80,10 +81,10 @@ def read_vector(path: Path, unknowns: Unknowns | None = None) -> LoadedVector:
         return LoadedVector(_vector(source), _notes(source), digest)
 
 
-def read_array(path: Path) -> tuple[Array, str]:
+def read_array(path: Path) -> tuple[np.ndarray, str]:
     """The array in a file, of whatever shape it has, and the file's hash."""
     with _opened(path, vector=True) as (source, digest):
-        return _read(source), digest
+        return as_dense(_read(source), "The array"), digest
 
 
 @contextmanager

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+import scipy.io
+import scipy.sparse as sp
 
 import duhamel
 
@@ -38,6 +40,13 @@ def test_a_bad_file_is_refused(text, flags, message, cli, tmp_path):
     (tmp_path / "flow.toml").write_text(text)
     ran = cli(f"estimate flow.toml --solver qsvt {flags}")
     assert ran.status == 2 and message in " ".join(ran.err.split())
+
+
+def test_a_sparse_field_is_not_filled_in_beyond_the_limit(tmp_path):
+    scipy.io.mmwrite(tmp_path / "f.mtx", sp.coo_array(([1.0], ([0], [0])), shape=(10**6, 10**6)))
+    (tmp_path / "rod.toml").write_text('cells = [4, 4]\nsource = "f.mtx"')
+    with pytest.raises(duhamel.DuhamelError, match=r"source: .* entries are over the limit"):
+        duhamel.Problem.from_file(tmp_path / "rod.toml")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
