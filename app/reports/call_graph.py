@@ -8,7 +8,7 @@ from qualtran import Bloq
 from qualtran.resource_counting import get_bloq_callee_counts, get_cost_value
 
 from duhamel.bloqs._framework.counts import QueriesAndGates, queried_oracle, unwrapped
-from duhamel.bloqs._framework.routine import Routine
+from duhamel.bloqs._framework.routine import OnRegisters, Routine
 from duhamel.reports.document import Table
 from duhamel.reports.numbers import in_columns, up
 from duhamel.results.estimate import Estimate
@@ -85,7 +85,7 @@ def _callees(bloq: Bloq) -> Iterator[tuple[Bloq, Any]]:
     """Passes over mere relabellings, and over the same bloq under one control fewer."""
     for callee, times in get_bloq_callee_counts(bloq):
         core = unwrapped(callee)
-        if getattr(core, "transparent", False) or core == unwrapped(bloq):
+        if isinstance(core, OnRegisters) or core == unwrapped(bloq):
             yield from ((inner, times * n) for inner, n in _callees(callee))
         else:
             yield callee, times

@@ -36,9 +36,6 @@ class Routine(Bloq):
     #: The cost breakdown's line for its gates, except those of callees that name their own.
     component: ClassVar[str | None] = None
 
-    #: Whether it only relabels another bloq, so that a drawn call graph leaves it out.
-    transparent: ClassVar[bool] = False
-
     @property
     def outcomes(self) -> str | None:
         """For a whole circuit, a sentence on how to read its measurements, for exported files."""
@@ -160,8 +157,6 @@ class OnRegisters(Routine):
     inner: Bloq
     layout: tuple[tuple[str, Size], ...]
     order: tuple[str, ...]
-
-    transparent = True
 
     @property
     def registers(self) -> dict[str, Size]:
