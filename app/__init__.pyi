@@ -8,8 +8,8 @@ from .api import sweep as sweep
 from .estimators.hardware import Hardware as Hardware
 from .model.errors import DuhamelError as DuhamelError
 from .problems.problem import Problem as Problem
-from .reports.drawings import draw_call_graph as draw_call_graph
-from .reports.drawings import draw_score as draw_score
+from .reports.drawings.graph import draw_call_graph as draw_call_graph
+from .reports.drawings.score import draw_score as draw_score
 from .results.complexity import Complexity as Complexity
 from .results.estimate import Estimate as Estimate
 from .results.reproduction import Reproduction as Reproduction

@@ -7,10 +7,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from qualtran.bloqs.basic_gates import Hadamard
 
 import duhamel
+from duhamel import draw_call_graph, draw_score
 from duhamel.bloqs import examples
 from duhamel.model.planners import SOLVERS
 from duhamel.reports.document import Plot
-from duhamel.reports.drawings import circuit_plots, draw_call_graph, draw_score
+from duhamel.reports.drawings.report import circuit_plots
 
 
 def texts(figure):

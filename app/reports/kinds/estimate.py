@@ -236,7 +236,7 @@ def details(result: Estimate, detail: Detail, *, of: str = "") -> Iterator[Block
         yield parameters("Search for the solution norm", result.norm_search)
     if detail >= Detail.FORMULAS and result.bloq is not None:
         from duhamel.reports.call_graph import call_graph
-        from duhamel.reports.drawings import circuit_plots
+        from duhamel.reports.drawings.report import circuit_plots
         from duhamel.reports.kinds.complexity import formulas_behind
 
         yield from circuit_plots(result.bloq)
