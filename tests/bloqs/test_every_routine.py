@@ -17,7 +17,7 @@ from qualtran.resource_counting import QubitCount, get_cost_value
 
 import duhamel.bloqs
 import duhamel.sim
-from duhamel.bloqs._framework.block import LikeInner
+from duhamel.bloqs._framework.block import LikeInner, Wrapper
 from duhamel.bloqs._framework.counts import count, unwrapped
 from duhamel.bloqs._framework.routine import Routine
 from duhamel.bloqs.algorithms.rivals import _PlannedSolver
@@ -36,7 +36,7 @@ ROUTINES = {
     member
     for member in MEMBERS
     if isinstance(member, type) and issubclass(member, Routine) and not inspect.isabstract(member)
-} - {LikeInner, _PlannedSolver, StandIn}  # Two base classes, and what is only ever a lower bound.
+} - {Wrapper, LikeInner, _PlannedSolver, StandIn}  # Base classes, and what is only a lower bound.
 
 
 @functools.cache
