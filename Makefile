@@ -3,8 +3,8 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
 # Pip would compile on one core. Like pip, this passes over files that are not valid Python.
 COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib || true
-# Two test workers share the cores, so each gets one thread.
-PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
+# Two test workers share the cores, so each gets one thread. Their subprocesses share bytecode.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 2 --dist worksteal
 
 .PHONY: demo test lint links validate bench docs figures
 

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -9,6 +10,19 @@ os.environ["QDK_PYTHON_TELEMETRY"] = "none"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+#: Their tests start other processes and take the longest.
+LONG_FILES = ("test_released.py", "test_manual.py")
+
+
+def pytest_collection_modifyitems(items):
+    """The longest tests go first, so that neither worker is left alone with them at the end."""
+    items.sort(key=lambda item: item.path.name not in LONG_FILES)
+
+
+def pytest_collection_finish():
+    """The libraries' objects live to the end, so the collector need not walk them again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
