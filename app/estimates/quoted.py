@@ -15,8 +15,8 @@ PATH_CONSTANTS = (56.0, 1.05, 2.78, 3.17)
 
 
 def quoted_bounds(kappa: float, eps: float, hermitian: bool) -> tuple[Quoted, ...]:
-    steps = "one query a walk step; retries counted at the best first error; needs no xi"
-    mixed = "an expected count, as its authors give it; trace distance; needs no xi"
+    steps = "each step counted as one query; retries included, at the cheapest setting; needs no xi"
+    mixed = "an expected count, as its authors give it; eps is a trace distance; needs no xi"
     dilation = "Hermitian A" if hermitian else "the Hermitian bound doubled for the dilation"
     return (
         Quoted(
@@ -46,8 +46,8 @@ def quoted_bounds(kappa: float, eps: float, hermitian: bool) -> tuple[Quoted, ..
             _reflecting(kappa, eps),
             True,
             "Dalzell, arXiv:2406.12086",
-            "an expected count; trace distance; needs no xi; any A; unlike a search at some "
-            "--confidence, it has no risk beside eps",
+            "an expected count; eps is a trace distance; needs no xi; any A; unlike a search at "
+            "some --confidence, it has no risk beside eps",
         ),
     )
 
