@@ -17,7 +17,6 @@ from duhamel.bloqs.readouts.estimation import Standalone
 from duhamel.bloqs.readouts.stages import CIRCUITS, CircuitInputs
 from duhamel.model.linalg.matrix import Matrix
 from duhamel.model.planning.settings import Settings
-from duhamel.model.readouts.overlaps import likely_mean
 from duhamel.model.readouts.steps import StepVariant
 from duhamel.model.readouts.table import READOUTS
 from duhamel.sim import answers
@@ -27,6 +26,7 @@ from duhamel.sim.modes import ModesEngine
 from setups import encode, setup_for
 from support import block
 from systems import random_system
+from unlucky import Unlucky
 
 KINDS = ("norm", "mean", "entry", "overlap", "observable", "samples", "vector")
 SOLVERS = ("qsvt", "shortcut", "tuned", "filtered", "paper")
@@ -62,23 +62,6 @@ def only_tomography(monkeypatch):
     """It is the cheaper way only for vectors that are too long to simulate."""
     row = READOUTS["vector"]
     monkeypatch.setitem(READOUTS, "vector", row._replace(ways=row.ways[1:]))
-
-
-class Unlucky(ModesMachine):
-    """Every estimation errs by all that it may, up or down.
-
-    Where the errors are limited together, in their mean square, that limit is the one reached.
-    """
-
-    def clock(self, step, variant):
-        theta = math.asin(min(self.amplitude(step, variant), 1))
-        window, scale = step.window, step.window.grid / math.pi
-        error = window.error
-        if step.joint_risk:
-            error *= math.sqrt(likely_mean(step.mean_square, step.variants, step.joint_risk))
-        ends = math.ceil((theta - error) * scale), math.floor((theta + error) * scale)
-        self._spend(step, step.queries())
-        return min(max(int(self._rng.choice(ends)), 0), window.grid // 2)
 
 
 @pytest.mark.parametrize(

@@ -13,8 +13,8 @@ from duhamel.model.planning.settings import Settings
 from duhamel.sim import answers
 from duhamel.sim.modes import ModesEngine
 from setups import setup_for
-from sim.test_readouts import Unlucky
 from systems import random_system
+from unlucky import Unlucky
 
 SOLVERS = ("qsvt", "shortcut", "tuned", "filtered", "paper")
 SMALL = ([[2, 1], [1, 3]], [1, 0])
