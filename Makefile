@@ -3,7 +3,8 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
 # Pip would compile on one core. Like pip, this passes over files that are not valid Python.
 COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib || true
-# Two test workers share the cores, so each gets one thread. Their subprocesses share bytecode.
+# Two test workers share the cores, so each gets one thread. They compile only what they import,
+# and their subprocesses share that bytecode.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 2 --dist worksteal
 
 .PHONY: demo test lint links validate bench docs figures
@@ -15,7 +16,7 @@ demo: .venv/.core
 test: lint
 	$(PYTEST)
 
-lint: .venv/.dev links
+lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/python .ci/layout.py mypy
@@ -27,6 +28,7 @@ validate: .venv/.dev
 	$(PYTEST) -m slow
 
 bench: .venv/.dev
+	$(COMPILE)
 	PYTHONPATH=tests $(BIN)/python benchmarks/run.py
 
 docs: .venv/.dev
@@ -45,7 +47,8 @@ figures: .venv/.dev
 	$(BIN)/python .ci/layout.py link
 	touch $@
 
-.venv/.dev: .venv/.core
+.venv/.dev: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
 	$(PIP) -e '.[dev,qsim,google,matlab,excel]'
-	$(COMPILE)
+	$(BIN)/python .ci/layout.py link
 	touch $@
