@@ -125,24 +125,24 @@ def test_the_bound_is_above_whole_estimates(solver):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_the_closed_form_is_just_above_the_estimate(solver):
+@pytest.mark.parametrize(
+    "kappa", [3e5, *(pytest.param(kappa, marks=pytest.mark.slow) for kappa in (1e3, 1e9))]
+)
+def test_the_closed_form_is_just_above_the_estimate(solver, kappa):
     costs = derived(
         solver, gates=True, precondition="on" if solver in PRECONDITIONING else "auto"
     ).costs
-    for kappa in (1e3, 3e5, 1e9):
-        for eps in np.logspace(-3, -12, 10):
-            problem = Problem.from_bounds(kappa, xi=100, oracle_toffolis=100)
-            found = duhamel.estimate(problem, eps=eps, solver=solver)
-            values = step_values(
-                costs["A"].steps, kappa=kappa, xi=100, eps=eps, oracle_toffolis=100
-            )
-            estimated = {
-                "A": found.queries.expected.A,
-                "b": found.queries.expected.b,
-                "toffoli": found.logical.expected_toffoli,
-            }
-            for name, number in estimated.items():
-                assert 1 <= costs[name].counted.xreplace(values) / number <= 1.3, (name, kappa, eps)
+    for eps in np.logspace(-3, -12, 10):
+        problem = Problem.from_bounds(kappa, xi=100, oracle_toffolis=100)
+        found = duhamel.estimate(problem, eps=eps, solver=solver)
+        values = step_values(costs["A"].steps, kappa=kappa, xi=100, eps=eps, oracle_toffolis=100)
+        estimated = {
+            "A": found.queries.expected.A,
+            "b": found.queries.expected.b,
+            "toffoli": found.logical.expected_toffoli,
+        }
+        for name, number in estimated.items():
+            assert 1 <= costs[name].counted.xreplace(values) / number <= 1.3, (name, kappa, eps)
 
 
 @pytest.mark.parametrize("solver", PRECONDITIONING)

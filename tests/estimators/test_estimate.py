@@ -38,6 +38,8 @@ INVERTIBLE = {
     "skew_int32.mtx": 1.502e6,
     "young1c.mtx": 415,
 }
+#: A general, a symmetric and a complex matrix, and one from an archive.
+QUICK = ("west0067.mtx", "494_bus.mtx", "array_hermitian.mtx", "nozzle_small_scr.npz")
 
 
 def counts(estimate):
@@ -201,7 +203,10 @@ def test_the_quoted_bounds_follow_their_formulas():
     assert not quoted["discrete adiabatic, measured"].proven
 
 
-@pytest.mark.parametrize("name", INVERTIBLE)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=[pytest.mark.slow] * (name not in QUICK)) for name in INVERTIBLE],
+)
 def test_public_matrices(name, matrices):
     found = duhamel.estimate(matrices / name)
     assert found.problem.condition_number == pytest.approx(INVERTIBLE[name], rel=1e-3)

@@ -10,10 +10,10 @@ from systems import stress_case
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(
-    "first", [0, *(pytest.param(k, marks=pytest.mark.slow) for k in range(20, 200, 20))]
+    "first", [0, *(pytest.param(k, marks=pytest.mark.slow) for k in range(10, 200, 10))]
 )
 def test_bounds_hold_on_random_systems(solver, first):
-    for seed in range(first, first + 20):
+    for seed in range(first, first + 10):
         problem, options = stress_case(seed)
         # At this confidence no search among so few runs is allowed to mislead.
         ran = duhamel.simulate(

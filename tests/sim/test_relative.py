@@ -127,7 +127,9 @@ def test_an_entry_of_a_large_grid_is_costed_in_years():
     assert 50 < relative.expected_seconds / (365.25 * 86_400) < 220
 
 
-@pytest.mark.parametrize("readout", ["entry:0", "mean", ("overlap", [1, 0, -2])])
+@pytest.mark.parametrize(
+    "readout", [pytest.param("entry:0", marks=pytest.mark.slow), "mean", ("overlap", [1, 0, -2])]
+)
 def test_scaled_columns_change_neither_the_size_nor_the_promise(readout):
     matrix = np.array([[2, 1, 0], [1, 3, 1], [0, 1, 2.0]]) * [1e4, 1, 1e-1]
     options = {"solver": "qsvt", "readout": readout, "relative": True, "tolerance": 0.05}
