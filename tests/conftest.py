@@ -21,8 +21,9 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_collection_finish():
-    """The libraries' objects live to the end, so the collector need not walk them again."""
+    """Spares the collector: the libraries' objects live to the end, and few others form cycles."""
     gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
 
 
 @pytest.fixture(scope="session")
