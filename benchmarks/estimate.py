@@ -1,6 +1,7 @@
 """The whole `duhamel estimate` command against a bare `import qualtran`.
 
-Run `python benchmarks/estimate.py`. Each figure is the least of several fresh processes.
+Run `python benchmarks/estimate.py`. Each figure is the least of several fresh processes, except
+that the equations run once.
 """
 
 import os
@@ -50,7 +51,7 @@ boundary = ["no-flux", [1, 0], "no-flux"]
 """
 #: The import where the targets were set, which turns a target in seconds into a ratio.
 IMPORT_SECONDS = 3
-ROUNDS = 3
+ROUNDS = 5
 
 
 class Usage(NamedTuple):
@@ -77,12 +78,13 @@ def estimate(flags: str) -> list[str]:
 
 
 def rows() -> list[Ratio]:
+    matrices, folder = (MATRICES, SHARED) if SHARED.is_dir() else ({}, None)
     cases = CASES | STATES | {f"{n} norm": f"{flags} --readout norm" for n, flags in STATES.items()}
-    commands = {name: estimate(flags) for name, flags in cases.items()}
+    commands = {name: estimate(flags) for name, flags in (cases | matrices).items()}
     commands |= {"elements": estimate(ELEMENTS), "heat": estimate(HEAT)}
     commands |= {"bare": BARE, "help": ["-m", "duhamel", "--help"]}
     # The commands take turns, so that a slow spell of the machine hits them all.
-    rounds = [{name: usage(command) for name, command in commands.items()} for _ in range(ROUNDS)]
+    rounds = [{name: usage(line, folder) for name, line in commands.items()} for _ in range(ROUNDS)]
     best = {name: min(each[name] for each in rounds) for name in commands}
     bare, small, large = best["bare"].seconds, best["kappa 10"], best["kappa 1e12"]
     print(f"import qualtran takes {bare:.2f} s, and duhamel --help {best['help'].seconds:.2f} s")
@@ -102,8 +104,8 @@ def rows() -> list[Ratio]:
         beyond("what the norm on 2^60 elements adds to the import", "elements", "bare", 3),
         Ratio("heat flow on 2^60 points, over the import", best["heat"].seconds / bare, most=2),
     ]
-    for name, flags in MATRICES.items() if SHARED.is_dir() else ():
-        seconds = usage(estimate(flags), SHARED).seconds
+    for name in matrices:
+        seconds = best[name].seconds
         found.append(Ratio(f"{name}, over the import", seconds / bare, most=15 / IMPORT_SECONDS))
     return found + equation_rows(bare)
 

@@ -1,4 +1,4 @@
-"""Every benchmark, in about ten minutes. `make bench` runs this."""
+"""Every benchmark, in about fifteen minutes. `make bench` runs this."""
 
 import os
 import subprocess
